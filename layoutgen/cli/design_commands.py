@@ -22,9 +22,6 @@ from layoutgen.cli.terminal import (
 )
 from layoutgen.units import to_mm
 
-_MOST_HARMONICS = 10
-_BAND = re.compile(r"(.*?[^eE])(?:-|–|:|\.\.|to)(.+)")
-
 
 def design(
     spec: Annotated[
@@ -92,10 +89,16 @@ def design(
 
     Example: layoutgen design --pass 0-1GHz --stop 2-4GHz -o lowpass.toml
     """
-    bands = _bands("--pass", passes, return_loss=return_loss, insertion_loss=insertion_loss)
-    if harmonics is not None:
-        stops = [*(stops or []), *_harmonics(bands, harmonics)]
-    bands += _bands("--stop", stops, rejection=rejection)
+    from layoutgen.jobs.typed_spec import board_sizes, typed_bands  # `--help` does without
+
+    bands = typed_bands(
+        passes or [],
+        stops or [],
+        harmonics,
+        return_loss=return_loss,
+        insertion_loss=insertion_loss,
+        rejection=rejection,
+    )
     if spec is None and not bands:
         problem = "name a spec file, or give the bands: --pass 0-1GHz --stop 2-4GHz."
         raise layoutgen.InputError("", "spec", problem)
@@ -106,7 +109,7 @@ def design(
         "min_width": min_width,
         "max_width": max_width,
     }
-    limits |= {"max_board": max_board and _board_sizes(max_board)}
+    limits |= {"max_board": max_board and board_sizes(max_board)}
     changes: dict[str, Any] = {"limits": {key: size for key, size in limits.items() if size}}
     if substrate:
         source = _without_substrate(source, substrate)
@@ -146,42 +149,6 @@ def _without_substrate(source: Any, preset: str) -> "layoutgen.Design":
     return layoutgen.load(loaded, substrate=cleared | {"preset": preset})
 
 
-def _bands(flag: str, texts: list[str] | None, **given: str | None) -> list[dict[str, Any]]:
-    usual = {
-        "return_loss": ("min_return_loss", 15),
-        "insertion_loss": ("max_insertion_loss", 1),
-        "rejection": ("min_rejection", 30),
-    }
-    for name, value in given.items():
-        if value and not texts:
-            problem = f"this applies to the bands given by {flag}. Add one, or edit the spec file."
-            raise layoutgen.InputError("", f"--{name.replace('_', '-')}", problem)
-    limits = {usual[name][0]: value or usual[name][1] for name, value in given.items()}
-    return [{"band": _edges(flag, text), **limits} for text in texts or []]
-
-
-def _edges(flag: str, text: str) -> list[str]:
-    match = _BAND.fullmatch(text)
-    if match is None:
-        problem = f"{text!r} is not a band. Write its two edges, such as 1.9-4.2GHz."
-        raise layoutgen.InputError("", flag, problem)
-    low, high = (edge.strip() for edge in match.groups())
-    return _with_one_unit("0" if low.lower() == "dc" else low, high)
-
-
-def _with_one_unit(first: str, second: str) -> list[str]:
-    """A unit after the second serves the first too."""
-    return [first + ("" if first[-1:].isalpha() else re.sub(r".*[\d.]", "", second)), second]
-
-
-def _board_sizes(text: str) -> list[str]:
-    sizes = [size.strip() for size in re.split("[x×*]", text.lower())]
-    if len(sizes) != 2 or not all(sizes):
-        problem = f"{text!r} is not a size. Write its length and its breadth, such as 50x40mm."
-        raise layoutgen.InputError("", "--max-board", problem)
-    return _with_one_unit(*sizes)
-
-
 def _impedances(text: str) -> float | str | list[float | str]:
     def plain(word: str) -> float | str:
         """So that the file has a number, as one written by hand does."""
@@ -192,27 +159,6 @@ def _impedances(text: str) -> float | str | list[float | str]:
         problem = f"{text!r} is not one impedance or two. Write 75, or 50,12.5."
         raise layoutgen.InputError("", "--impedance", problem)
     return each if each[1:] else each[0]
-
-
-def _harmonics(passes: list[dict[str, Any]], highest: int) -> list[str]:
-    """Of every pass band, with those that overlap made one."""
-    if not 2 <= highest <= _MOST_HARMONICS or not passes:
-        example = "--harmonics 3 --pass 902-928MHz"
-        problem = f"give the highest, 2 to {_MOST_HARMONICS}, and the band: {example}."
-        raise layoutgen.InputError("", "--harmonics", problem)
-    read = layoutgen.load({"substrate": {"preset": "FR4"}, "spec": passes}).spec
-    if 2 * min(band.band_ghz[0] for band in read) <= max(band.band_ghz[1] for band in read):
-        problem = (
-            "the second harmonic lies in a pass band. Pass only the signal: --pass 902-928MHz."
-        )
-        raise layoutgen.InputError("", "--harmonics", problem)
-    orders, merged = range(2, highest + 1), [[0.0, 0.0]]
-    for low, high in sorted([n * edge for edge in band.band_ghz] for band in read for n in orders):
-        if low <= merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], high)
-        else:
-            merged.append([low, high])
-    return [f"{low:.9g}-{high:.9g}GHz" for low, high in merged[1:]]
 
 
 def _print_outcome(result: "layoutgen.DesignResult", *, chosen: bool) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,12 +11,14 @@ import numpy as np
 from analysis.constants import Reals
 from analysis.fixture import through_connectors
 from analysis.progress import Meter
+from analysis.twoport import as_matrices
 from layoutgen.compact.margins import LOSS_WEIGHT, Margins, Spread
 from layoutgen.compact.prototypes import starts, straightened
 from layoutgen.compact.surrogate import Fixture, Surrogate
 from layoutgen.compact.tuning import Candidate, tuned
 from layoutgen.inputs.design import Design, load
 from layoutgen.optimiser.room import Room
+from layoutgen.prediction.draft import Draft, draft_frequencies
 from layoutgen.prediction.finish import solved_finish_loss_db
 from layoutgen.prediction.response import Response
 from layoutgen.prediction.solvers import FullWaveSolver
@@ -112,28 +114,24 @@ class CompactSearch:
         steps: int,
         meter: Meter,
     ) -> list[Candidate]:
-        margins, goal = (
-            Margins.of(self._fixture, spread(self._fixture, self.share), None),
-            self.goal,
-        )
-        found = [
-            tuned(each, self._surrogate(each), margins, goal=goal, steps=steps, progress=part)
-            for each, part in zip(candidates, meter.split(len(candidates)), strict=True)
-        ]
+        goal = self.goal
+        margins = Margins.of(self._fixture, spread(self._fixture, self.share), None)
+        found = []
+        for each, part in zip(candidates, meter.split(len(candidates)), strict=True):
+            circuit = self._surrogate(each)
+            found.append(tuned(each, circuit, margins, goal=goal, steps=steps, progress=part))
+            part.show(partial(self._draft, found[-1], circuit))
         found.sort(key=lambda each: (each.margin < 0, -each.merit(goal, _RANKING_AREA_DB)))
         return found
 
     def _in_full_wave(self, candidate: Candidate, solved: Surrogate | None, meter: Meter) -> Tuned:
         """Solve, map the circuit to that, tune on it, and repeat: a trust region."""
-        best, goal, kept = (
-            replace(candidate, margin=-np.inf),
-            self.goal,
-            self._surrogate(candidate),
-        )
-        reach, promised = _FIRST_REACH, 0.0
+        best, kept = replace(candidate, margin=-np.inf), self._surrogate(candidate)
+        goal, reach, promised = self.goal, _FIRST_REACH, 0.0
         for run, part in enumerate(meter.split(_MOST_RUNS), 1):
             mapped = (run == 1 and solved) or self._mapped(kept, candidate, part.part(0, 0.8))
             candidate = replace(candidate, margin=self._margin(mapped, candidate))
+            part.show(partial(self._draft, candidate, mapped))
             gain = candidate.merit(goal) - best.merit(goal)
             reach *= 1 if gain > 0.7 * promised else 0.6 if gain > 0 else 0.35
             if gain > 0:
@@ -144,6 +142,7 @@ class CompactSearch:
             candidate = tuned(
                 best, kept, margins, goal=goal, steps=_STEPS, progress=rest, reach=reach
             )
+            part.show(partial(self._draft, candidate, kept))
             promised = candidate.merit(goal) - best.merit(goal)
             if promised < _WORTH_A_RUN_DB * (1 if best.margin > _HOLDS_DB else 0.2):
                 break
@@ -159,6 +158,12 @@ class CompactSearch:
         outline = candidate.footprint.comb.outline(candidate.x[:-2])
         ports = [[0, 0], [outline[:, 0].max(), 0]]
         return load(self.design, profile={"shape": "copper", "polygons": [outline], "ports": ports})
+
+    def _draft(self, candidate: Candidate, circuit: Surrogate) -> Draft:
+        frequency = draft_frequencies(self.design)
+        probe = self._fixture.probe(frequency, coated=False, mapping=circuit.mapping)
+        s = as_matrices(circuit.at(candidate.x[:-2]).entries(probe))
+        return Draft(self._drawn(candidate), frequency, s, circuit.mapping is not None)
 
     @cached_property
     def _fixture(self) -> Fixture:

@@ -61,6 +61,11 @@ def substrate_keys(
     return load({"substrate": keys}).document["substrate"], findings
 
 
+def states_laminate(stack: Stack) -> bool:
+    """Whether the file gives a material, so that no preset need be named."""
+    return bool(stack.noted) or any(ply.er and ply.tan_delta is not None for ply in stack.plies)
+
+
 def _between(plies: Sequence[Ply], plane: int) -> Sequence[Ply]:
     coppers = [index for index, ply in enumerate(plies) if ply.kind == "copper"]
     return plies[coppers[0] + 1 : coppers[plane - 1]] if len(coppers) >= plane else ()

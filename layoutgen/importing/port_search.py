@@ -19,7 +19,7 @@ _VIA_REACH_IN_WIDTHS = 2
 
 def found_ports(artwork: Artwork, top: TopCopper) -> tuple[list[FeedEnd], list[Finding]]:
     """Port 1 is the one at less x, or else the lower one."""
-    ends = _free_ends(artwork, top, top.copper)
+    ends = free_ends(artwork, top, top.copper)
     at_edge = _at_edge(ends, top)
     if len(at_edge) == 2:
         return at_edge, []
@@ -40,7 +40,7 @@ def open_feeds(
     """With the user's ports: the circuit's other ends at the edge, which look like more ports."""
     others = [
         end
-        for end in _at_edge(_free_ends(artwork, top, circuit), top)
+        for end in _at_edge(free_ends(artwork, top, circuit), top)
         if all(math.dist(end.point, port.point) > _TOUCHING for port in ports)
     ]
     if not others:
@@ -50,7 +50,7 @@ def open_feeds(
     return [caution("open-feed", "profile.ports", message, mend, others[0].point)]
 
 
-def _free_ends(artwork: Artwork, top: TopCopper, copper: BaseGeometry) -> list[FeedEnd]:
+def free_ends(artwork: Artwork, top: TopCopper, copper: BaseGeometry) -> list[FeedEnd]:
     shapely.prepare(copper)
     holes = shapely.STRtree(
         [shapely.Point(h.x, h.y) for h in artwork.holes if h.plated is not False]

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from layoutgen.errors import InputError
 from layoutgen.findings import Finding
 from layoutgen.importing import flags, ground
 from layoutgen.importing.artwork import Artwork, Hole, Part, caution
@@ -21,7 +22,7 @@ from layoutgen.importing.feed_ends import FeedEnd
 from layoutgen.importing.laminate import substrate_keys
 from layoutgen.importing.mask import mask_keys
 from layoutgen.importing.port_cuts import ports_at, squared
-from layoutgen.importing.port_search import found_ports, open_feeds
+from layoutgen.importing.port_search import found_ports, free_ends, open_feeds
 from layoutgen.importing.size import require_small, size_findings, surroundings
 from layoutgen.importing.top_copper import Region, top_copper
 from layoutgen.inputs import presets
@@ -103,6 +104,18 @@ def understood(
     return Understanding(
         artwork, copper, ports, vias, region, plane.name, gaps, left_out, parts, tables, findings
     )
+
+
+def surveyed(
+    artwork: Artwork, region: Region | None
+) -> tuple[BaseGeometry, list[FeedEnd], list[FeedEnd]]:
+    """For choosing ports by eye: the top copper, its free ends, and the ports if they are plain."""
+    top = top_copper(artwork, region, _etch(artwork, None)[0])
+    try:
+        ports = found_ports(artwork, top)[0]
+    except InputError:
+        ports = []
+    return top.copper, free_ends(artwork, top, top.copper), ports
 
 
 def _etch(artwork: Artwork, given_mm: float | None) -> tuple[float, list[Finding]]:

@@ -17,7 +17,7 @@ from layoutgen.inputs.design import Design, DesignSource, load_in_model
 from layoutgen.inputs.sections import Model
 from layoutgen.jobs.check import examine
 from layoutgen.report.html import report
-from layoutgen.report.plots import picture
+from layoutgen.report.plots import board_picture
 from layoutgen.report.result import CheckResult
 
 _TOO_LARGE_FOR_KICAD = Finding(
@@ -110,4 +110,4 @@ def _files(result: CheckResult) -> dict[str, bytes]:
         raise ValueError(f"two files would end in {repeated[0]}. Give the exporter another suffix.")
     listed = {exporter.suffix: exporter.description for exporter in written} | _OWN_FILES
     files = {exporter.suffix: content for exporter, content in written.items()}
-    return files | {".png": picture(result), ".html": report(result, listed)}
+    return files | {".png": board_picture(result).file(), ".html": report(result, listed)}

@@ -31,8 +31,8 @@ def compare(
     `columns`, such as `"MHz,S21:dB"`, says what a table's headings do not. Either may be a list,
     with a value for each file.
 
-    Points above both the design's sweep and its spec are left out. The plot is a PNG, an SVG or a
-    PDF.
+    Points above both the design's sweep and its spec count in no figure. The plot is a PNG, an SVG
+    or a PDF.
     """
     loaded = load_in_model(design, model)
     read = partial(read_measurement, measured, ports=ports, columns=columns)
@@ -42,5 +42,5 @@ def compare(
         plot_format(output)
     comparison = compared(loaded, copper_of(loaded), measurement, progress, read)
     if output is not None:
-        save_file(output, comparison_picture(comparison, plot_format(output)))
+        save_file(output, comparison_picture(comparison).file(plot_format(output)))
     return comparison

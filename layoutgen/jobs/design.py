@@ -20,6 +20,7 @@ from layoutgen.jobs.estimate_yield import YieldResult, yield_round
 from layoutgen.jobs.searches import Attempt, Searches, Shape
 from layoutgen.optimiser.bounds import bounds_for, require_consistent
 from layoutgen.optimiser.diagnosis import BindingLimit, binding_limits, misses
+from layoutgen.prediction.draft import Draft
 from layoutgen.prediction.spec import weighted_margin_db
 from layoutgen.report.result import CheckResult
 from layoutgen.synthesis import copper_box_mm
@@ -101,16 +102,20 @@ def design(
     bounds_for(loaded)
     if output is not None:
         require_writable(Path(output), loaded.inputs)
-    meter = Meter(Meter(progress))  # a stage that is run again must not move it back
+    watcher = progress.watcher if isinstance(progress, Meter) else None
+    # The inner one keeps a stage that is run again from moving it back.
+    meter = Meter(Meter(progress), watcher=watcher)
     searching = 1 - _YIELD_SHARE if searches.may_go_compact(loaded) else 0.99
     # The matrices are small, and the order of a threaded sum would steer the search.
     with threadpool_limits(1):
         loaded, attempt, on_power = _searched(loaded, searches, meter.part(0, searching))
         checked, smooth, rest = attempt.checked, attempt.smooth, meter.part(searching, 1)
+        meter.show(lambda: Draft.of(checked.response))
         binding, explanation = binding_limits(smooth) if smooth else (), [*misses(checked.response)]
         explanation += on_power
         if not checked.response.meets_spec:
-            explanation += Adviser(loaded, searches, attempt, rest.part(0.5, 0.5)).sentences()
+            unwatched = Meter(rest.part(0.5, 0.5))  # its searches are for other specs
+            explanation += Adviser(loaded, searches, attempt, unwatched).sentences()
     sampled = checked.passed and not smooth
     boards = yield_round(checked.response, checked.copper, rest) if sampled else None
     meter(1, 1)

@@ -4,7 +4,7 @@ import os
 from dataclasses import asdict, dataclass, field, replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -17,6 +17,8 @@ from layoutgen.export.saving import PlotFormat, plot_format, require_writable, s
 from layoutgen.inputs.design import DesignSource, load_in_model
 from layoutgen.inputs.sections import Model
 from layoutgen.prediction.response import Response, predict
+from layoutgen.report.tables import verdict_row
+from layoutgen.shown import Shown
 from layoutgen.synthesis import copper_of
 from layoutgen.tolerances.monte_carlo import (
     CONFIDENCE,
@@ -27,12 +29,25 @@ from layoutgen.tolerances.monte_carlo import (
     wilson_interval,
 )
 
+if TYPE_CHECKING:
+    from layoutgen.report.notebook import View
+
 _MOST_SAMPLES = 1_000_000
 _PLOTTED_BOARDS, _PLOTTED_POINTS = 200, 801
 
 
+class _Png(bytes):
+    """A file that a notebook shows as a picture."""
+
+    def _repr_png_(self) -> bytes:
+        return bytes(self)
+
+    def __repr__(self) -> str:
+        return f"<PNG of {len(self)} bytes>"
+
+
 @dataclass(frozen=True, eq=False)
-class YieldResult:
+class YieldResult(Shown):
     """`margins_db` has a row for each board, and a column for each of `nominal.verdicts`."""
 
     nominal: Response
@@ -90,7 +105,12 @@ class YieldResult:
 
     def plot(self, file_format: PlotFormat = "png") -> bytes:
         """The spread of the response over the first 200 boards, and each tolerance's cost."""
-        from layoutgen.report.plots import yield_picture  # Matplotlib is slow to import
+        content = self._view().picture.file(file_format)
+        return _Png(content) if file_format == "png" else content
+
+    def _view(self) -> "View":
+        from layoutgen.report.notebook import View  # Matplotlib is slow to import
+        from layoutgen.report.plots import yield_picture
 
         swept = self.nominal.frequency_hz
         frequency = np.linspace(swept[0], swept[-1], _PLOTTED_POINTS)
@@ -98,7 +118,12 @@ class YieldResult:
         with threadpool_limits(1):
             envelope = self._study.envelope_db(drawn, frequency)
         spread = (frequency, envelope, len(drawn))
-        return yield_picture(self.nominal, self.verdict, spread, self.influences, file_format)
+        titled, bare = (
+            yield_picture(self.nominal, verdict, spread, self.influences)
+            for verdict in (self.verdict, "")
+        )
+        rows = [verdict_row(verdict) for verdict in self.nominal.verdicts]
+        return View(self.verdict, "", titled, rows, self.nominal.findings, bare)
 
     def to_dict(self) -> dict[str, Any]:
         most = self.influences[0]

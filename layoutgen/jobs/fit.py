@@ -89,7 +89,7 @@ def fit(
         findings += [*_broken_rules(retuning.design), *retuning.response.findings]
         result = replace(result, retuning=retuning, findings=(*result.findings, *findings))
     if plot is not None:
-        files[plot] = fit_picture(result, plot_format(plot))
+        files[plot] = fit_picture(result).file(plot_format(plot))
     paths = {Path(path): sealed(Path(path).suffix, content) for path, content in files.items()}
     save_files(paths)
     return replace(result, files=tuple(paths))

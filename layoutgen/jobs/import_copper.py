@@ -2,10 +2,11 @@
 
 import os
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shapely.errors import ShapelyError
 
@@ -15,14 +16,20 @@ from layoutgen.export.checksums import sealed
 from layoutgen.export.saving import require_writable, save_files
 from layoutgen.findings import Finding
 from layoutgen.importing import flags
-from layoutgen.importing.artwork import TooMuch
+from layoutgen.importing.artwork import Artwork, TooMuch
 from layoutgen.importing.drawing import DrawingChoices
 from layoutgen.importing.reader import read_artwork
+from layoutgen.importing.top_copper import Region
 from layoutgen.importing.understanding import Understanding, understood
+from layoutgen.inputs.copper_profile import Point
 from layoutgen.inputs.design import Design, load, loads
 from layoutgen.inputs.text import one_line
 from layoutgen.report.import_picture import import_picture
+from layoutgen.shown import Plotted
 from layoutgen.units import from_mm
+
+if TYPE_CHECKING:
+    from layoutgen.report.notebook import View
 
 _ODD_FEED = 1.4  # as a ratio of impedances; a connector's land is mostly nearer than this
 
@@ -37,12 +44,33 @@ class ImportedPort:
 
 
 @dataclass(frozen=True)
-class ImportResult:
+class ImportResult(Plotted):
     design: Design
     ports: tuple[ImportedPort, ...]
     findings: tuple[Finding, ...]
     layers: tuple[tuple[str, str], ...]  # each role that was read, and its file or layer
     files: tuple[Path, ...]  # the design and its picture, if they were written
+    _found: Understanding = field(repr=False, compare=False)
+
+    def heading(self, source: Path) -> str:
+        """The design file's comments. Each is made one line, so that no name can become a key."""
+        notes = [f"Imported from {source.name or 'a folder'}."]
+        if self._found.artwork.y_down:
+            x, y = self._found.artwork.zero
+            notes.append(f"KiCad's point (x, y) is (x - {x}, {y} - y) here. Warnings give KiCad's.")
+        notes += [f"Warning ({finding.rule}): {finding}" for finding in self.findings]
+        lines = (
+            textwrap.wrap(one_line(note), 98, subsequent_indent="  ", break_on_hyphens=False)
+            for note in notes
+        )
+        return "".join(f"# {line}\n" for wrapped in lines for line in wrapped)
+
+    def _view(self) -> "View":
+        from layoutgen.report.notebook import View  # it loads every other kind of result
+
+        verdict = "This is what was understood. Check the copper and the ports before solving."
+        picture = import_picture(self._found, self.design)
+        return View(verdict, "", picture, self.layers, self.findings)
 
     def to_dict(self) -> dict[str, Any]:
         profile, board = self.design.document["profile"], self.design.board.written()
@@ -81,11 +109,8 @@ def import_copper(
     values override the file's. `ports` and `region` are in the file's coordinates, in mm.
     """
     path, target = Path(file), None if output is None else Path(output)
-    points, window, etch_mm = (
-        flags.ports(ports),
-        flags.region(region),
-        flags.etch(etch_compensation),
-    )
+    points, window = flags.ports(ports), flags.region(region)
+    etch_mm = flags.etch(etch_compensation)
     choices = DrawingChoices(layer, via_layer, flags.unit_mm(unit))
     given = {
         "preset": substrate,
@@ -99,14 +124,47 @@ def import_copper(
         if target.suffix.lower() != ".toml":
             raise InputError(str(target), "", "a design's name must end in .toml. Rename it.")
         require_writable(target, [path])
-    name = one_line(target.stem if target else flags.board_name(path)).strip()[
-        : caps.NAME_CHARACTERS
-    ]
-
     artwork, inputs = read_artwork(path, choices)
+    name = target.stem if target else flags.board_name(path)
+    result = imported(artwork, name, given, points, window, etch_mm)
+    if target is None:
+        return result
+    text = (result.heading(path) + result.design.to_toml()).encode()
+    result = replace(result, design=loads(text, str(target)))
+    picture = sealed(".png", result._view().picture.file())
+    files = {target: text, target.with_suffix(".png"): picture}
+    save_files(files, [*inputs, *([Path(substrate)] if substrate else [])])
+    return replace(result, files=tuple(files))
+
+
+def imported(
+    artwork: Artwork,
+    name: str,
+    substrate: Mapping[str, Any],
+    points: Sequence[Point] | None,
+    region: Region | None,
+    etch_mm: float | None,
+) -> ImportResult:
+    """`substrate` has the keys that override the file's."""
+    name = one_line(name).strip()[: caps.NAME_CHARACTERS] or "design"
+    with blaming(artwork):
+        found = understood(artwork, substrate, points, region, etch_mm)
+        design = load({"name": name, **found.tables})
+    found = replace(found, findings=(*found.findings, *_odd_feeds(found, design)))
+    ports = tuple(
+        ImportedPort((round(x, 6), round(y, 6)), port.direction, round(port.width, 6))
+        for port in found.ports
+        for x, y in [port.point]
+    )
+    layers = (*artwork.layers, *([("Ground plane", found.plane_name)] if found.plane_name else []))
+    return ImportResult(design, ports, found.findings, layers, (), found)
+
+
+@contextmanager
+def blaming(artwork: Artwork) -> Iterator[None]:
+    """Turns what goes wrong with its geometry into an error in its file."""
     try:
-        found = understood(artwork, given, points, window, etch_mm)
-        design = load({"name": name or "design", **found.tables})
+        yield
     except TooMuch as error:
         problem = f"it has {error}. Cut the filter out with --region X0,Y0,X1,Y1."
         raise InputError(artwork.origin, "", problem) from None
@@ -116,28 +174,6 @@ def import_copper(
     except InputError as error:
         origin = artwork.origin if error.origin == "design" else error.origin
         raise InputError(origin, error.field, error.problem) from None
-
-    found, files = replace(found, findings=(*found.findings, *_odd_feeds(found, design))), {}
-    if target:
-        text = (_heading(found, path) + design.to_toml()).encode()
-        design = loads(text, str(target))
-        files = {
-            target: text,
-            target.with_suffix(".png"): sealed(".png", import_picture(found, design)),
-        }
-        save_files(files, [*inputs, *([Path(substrate)] if substrate else [])])
-    return ImportResult(
-        design,
-        tuple(
-            ImportedPort(
-                (round(p.point[0], 6), round(p.point[1], 6)), p.direction, round(p.width, 6)
-            )
-            for p in found.ports
-        ),
-        found.findings,
-        (*artwork.layers, *([("Ground plane", found.plane_name)] if found.plane_name else [])),
-        tuple(files),
-    )
 
 
 def _odd_feeds(found: Understanding, design: Design) -> Iterator[Finding]:
@@ -149,17 +185,3 @@ def _odd_feeds(found: Understanding, design: Design) -> Iterator[Finding]:
         message = f"the feeds are {first} and {second} ohm, and the ports are taken as {usual:g}."
         mend = "If the board is meant for other impedances, give them under [ports]."
         yield Finding("warning", "feed-impedance", "ports.impedance", message, mend)
-
-
-def _heading(found: Understanding, source: Path) -> str:
-    """Comments. Each is made one line first, so that no name can become a key."""
-    notes = [f"Imported from {source.name or 'a folder'}."]
-    if found.artwork.y_down:
-        x, y = found.artwork.zero
-        notes.append(f"KiCad's point (x, y) is (x - {x}, {y} - y) here. Warnings give KiCad's.")
-    notes += [f"Warning ({finding.rule}): {finding}" for finding in found.findings]
-    lines = (
-        textwrap.wrap(one_line(note), 98, subsequent_indent="  ", break_on_hyphens=False)
-        for note in notes
-    )
-    return "".join(f"# {line}\n" for wrapped in lines for line in wrapped)

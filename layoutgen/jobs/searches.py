@@ -98,6 +98,7 @@ class Searches:
         goal, attempts = matching.SHORTEST_GOAL_DB if tight else matching.GOAL_DB, []
         for part in meter.split(_TAPER_CHECKS):
             found = matching.shortest_taper(objective, goal, part.part(0, 0.2))
+            part.show(found.draft)
             checked = examine(found.design(), part.part(0.2, 0.7), stop_at_errors=False)
             attempts.append(Attempt(checked, found, found.margin if self.robust else None))
             response = checked.response

@@ -40,6 +40,7 @@ from layoutgen.prediction.launches import through_reliefs
 from layoutgen.prediction.response import Response
 from layoutgen.prediction.solvers import solved
 from layoutgen.prediction.spec import Requirement, Verdict, judge, requirements, top_frequency_hz
+from layoutgen.shown import Plotted
 from layoutgen.units import from_ghz, gigahertz
 
 # Below these levels a difference in dB says nothing, as a null moves by any amount.
@@ -71,7 +72,7 @@ class Difference:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Plotted):
     """`s` is the measurement, (points, 2, 2), and zero wherever an entry was not measured.
 
     `response` is the prediction at the same frequencies, and `unbroken` the same with
@@ -102,8 +103,12 @@ class Comparison:
         return tuple(self.traces)
 
     def curve(self, name: str) -> tuple[Reals, Reals]:
-        """A trace's frequencies and dB to draw: without strays, and with NaN in each gap."""
-        runs = self._evidence.coverage.runs(self.traces[name])
+        """A trace's frequencies and dB to draw: without strays, and with NaN in each gap.
+
+        It goes past the sweep as far as the prediction's outlook does.
+        """
+        top_hz = max(self.frequency_hz[-1], self.unbroken.outlook.top_hz)
+        runs = self._evidence.coverage.runs(self._evidence.traces[name].up_to(top_hz))
         parts = [
             np.c_[[r.frequency_hz, decibels(r.values)], [r.frequency_hz[-1], np.nan]] for r in runs
         ]

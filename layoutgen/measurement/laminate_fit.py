@@ -37,6 +37,7 @@ from layoutgen.measurement.uncertainty import uncertainties
 from layoutgen.prediction.cautions import line_model_caution
 from layoutgen.prediction.enclosure import ceiling_of
 from layoutgen.prediction.solvers import SOLVERS, FullWaveSolver, LineSolver, solver_of
+from layoutgen.shown import Plotted
 from layoutgen.units import gigahertz, to_mm
 
 _POINTS = 400  # of each sweep: more only average the noise, which is not the limit
@@ -80,7 +81,7 @@ class FittedBoard:
 
 
 @dataclass(frozen=True, eq=False)
-class FitResult:
+class FitResult(Plotted):
     """`er`, `tan_delta` and the loss hold at 1 GHz, and uncertainties at about 95 %.
 
     The delay and the loss are of one connector; magnitudes alone give no delay. The etch is what

@@ -25,6 +25,7 @@ from layoutgen.optimiser.parametrisation import (
     length_entry,
     log_width_range,
 )
+from layoutgen.prediction.draft import Draft, draft_frequencies
 from layoutgen.prediction.spec import spec_top_hz
 from layoutgen.tolerances.variation import NOMINAL, Variation
 from layoutgen.units import from_mm
@@ -71,6 +72,11 @@ class Candidate:
         objective = self.objective
         return load(objective.design, profile=objective.shape.profile(self.x, objective.bounds))
 
+    def draft(self) -> Draft:
+        objective, frequency = self.objective, draft_frequencies(self.objective.design)
+        s = objective.nominal_s(self.x, frequency)
+        return Draft(self.design(), frequency, s, objective.mapping is not None)
+
 
 def multistart(
     design: Design, bounds: Bounds, starts: Iterator[Start], meter: Meter
@@ -100,6 +106,7 @@ def polish(candidate: Candidate, meter: Meter) -> Candidate:
         objective = objective.with_worst_points(x, _WATCHED_DB)
         model = partial(objective.model_at, softness=softness)
         x = levenberg_marquardt(model, x, box, round(effort * steps), part)
+        part.show(Candidate(objective, x).draft)
     best, promised = Candidate(objective, x), -objective.model_at(x, softness).cost
     for steps, softness in _CHASE:
         if best.margin > promised - _WATCHED_DB / 2:
@@ -129,6 +136,7 @@ def _run(candidate: Candidate, stage: Stage, meter: Meter) -> tuple[float, Candi
     model = partial(objective.model_at, softness=stage.softness_db)
     box = objective.shape.box(objective.bounds)
     x = levenberg_marquardt(model, candidate.x, box, stage.steps, meter)
+    meter.show(Candidate(objective, x).draft)
     # Ranked on other, denser points, a resonance that hides between the stage's own gains nothing.
     judge = _for_stage(Candidate(objective, x), replace(stage, points_per_ripple=17))
     return judge.model_at(x, stage.softness_db / 2).cost, Candidate(objective, x)

@@ -84,6 +84,9 @@ class Objective:
                 margin[inside] = np.minimum(margin[inside], own)
         return frequency, margins
 
+    def nominal_s(self, x: Reals, frequency: Reals) -> Complexes:
+        return self._surrogate(self.slices(x))(self.variations[0], frequency)
+
     def with_worst_points(self, x: Reals, within_db: float) -> "Objective":
         """With the dips of the dense margin, and each band's worst corner, taken in."""
         frequency, margins = self.dense_margins(x)

@@ -238,4 +238,6 @@ def _space_mapped(candidate: Candidate, meter: Meter) -> Candidate:
 def with_mapping(candidate: Candidate, meter: Meter) -> Candidate:
     design, slices = candidate.design(), candidate.objective.slices(candidate.x)
     mapping = full_wave_mapping(design, copper_of(design), slices, meter)
-    return Candidate(replace(candidate.objective, mapping=mapping), candidate.x)
+    mapped = Candidate(replace(candidate.objective, mapping=mapping), candidate.x)
+    meter.show(mapped.draft)
+    return mapped

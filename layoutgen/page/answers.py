@@ -5,17 +5,13 @@ import io
 import math
 import tempfile
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 import layoutgen
-from analysis.constants import Complexes, Reals
-from analysis.copper import Strip
 from analysis.progress import Progress
-from analysis.twoport import decibels
-from layoutgen.board.model import Board
 from layoutgen.export.fab_package import fab_package
 from layoutgen.export.read_back import read_fab_package, verify
 from layoutgen.findings import Finding
@@ -23,18 +19,24 @@ from layoutgen.inputs.copper_profile import CopperProfile
 from layoutgen.inputs.document import KEYS
 from layoutgen.inputs.sections import Model, Section
 from layoutgen.jobs.check import checked_board
-from layoutgen.measurement.reading.trace import ENTRIES
-from layoutgen.page.messages import Answer, BuildMessage, MeasuredMessage, SearchMessage
+from layoutgen.page import views
+from layoutgen.page.messages import Answer, BuildMessage, CurrentMessage, MeasuredMessage
 from layoutgen.prediction.solvers import FullWaveSolver, LineSolver, solver_of
 from layoutgen.prediction.spec import requirements, top_frequency_hz
-from layoutgen.report.board_view import board_drawing
-from layoutgen.report.measurement_report import comparison_rows, drawn_traces, spec_rows
-from layoutgen.report.plots import floor_db
-from layoutgen.report.result import tone_of
-from layoutgen.report.tables import figure_rows, verdict_row
+from layoutgen.report.markup import data_address
+from layoutgen.report.measurement_report import (
+    comparison_rows,
+    drawn_traces,
+    measured_close_up,
+    spec_rows,
+)
+from layoutgen.report.plots import current_picture
 from layoutgen.synthesis import copper_of
-from layoutgen.units import to_ghz, to_mm
+from layoutgen.units import from_ghz, gigahertz
 
+_CURRENT_INCHES = (4.5, 10.0)  # the least and the most, so that its text is as large as the page's
+_CURRENT_TALLEST_INCHES = 2.5
+_PIXELS_PER_INCH = 96
 _SHOWN_AS_WRITTEN = ("z_min", "z_max", "points", "impedances")
 
 
@@ -54,15 +56,6 @@ def _judged_in_full_wave(design: layoutgen.Design) -> bool:
     return solver_of(design).chosen_for(copper_of(design), top_frequency_hz(design)).full_wave
 
 
-def opened(design: layoutgen.Design, text: str | None = None) -> Answer:
-    """`text` is the file as a command writes it, to be handed back while nothing is changed."""
-    return {
-        "document": {**design.document, "name": design.name},
-        "text": text,
-        "warnings": design.warnings,
-    }
-
-
 def curve(design: layoutgen.Design) -> Answer:
     """The quick answer to a change. Without a strip, there is only the spec's mask."""
     response = layoutgen.analyze(design, model=live_model(design)) if _has_strip(design) else None
@@ -70,7 +63,7 @@ def curve(design: layoutgen.Design) -> Answer:
         "has_board": design.profile is not None,
         "values": _values(design),
         "mask": [asdict(need) for need in requirements(design.spec)],
-        "response": response and _response(response),
+        "response": response and views.response_view(response),
         "stands_in": bool(response) and _judged_in_full_wave(design),
     }
 
@@ -79,12 +72,12 @@ def board(design: layoutgen.Design) -> Answer:
     """The slower answer, which follows the curve."""
     if not _has_strip(design):
         _, laid_out, findings = checked_board(design, stop_at_errors=False)
-        return _drawn(laid_out, None, findings) | _left_to_full_wave(findings)
+        return views.drawn(laid_out, None, findings) | _left_to_full_wave(findings)
     result = layoutgen.check(design, model=live_model(design))
     if not design.spec or not _judged_in_full_wave(design):
-        return _checked(result)
+        return views.checked(result)
     # A profile that was corrected for full wave often misses in the line model, and the reverse.
-    return _checked(result) | _left_to_full_wave(result.findings)
+    return views.checked(result) | _left_to_full_wave(result.findings)
 
 
 def _left_to_full_wave(findings: Sequence[Finding]) -> Answer:
@@ -95,16 +88,24 @@ def _left_to_full_wave(findings: Sequence[Finding]) -> Answer:
 
 
 def full_wave(design: layoutgen.Design, progress: Progress) -> Answer:
-    return _solved(layoutgen.check(design, model=FullWaveSolver.name, progress=progress))
+    return views.solved(layoutgen.check(design, model=FullWaveSolver.name, progress=progress))
 
 
-def search(message: SearchMessage, progress: Progress) -> Answer:
-    options = message.model_dump(exclude={"document"})
-    result = layoutgen.design(message.design(), progress=progress, **options)
-    return opened(result.design, result.design.to_toml()) | {
-        "explanation": result.explanation,
-        "full_wave": _solved(result) if result.response.solver.full_wave else None,
-    }
+def current(message: CurrentMessage) -> Answer:
+    """In full wave, whatever the design's model, as no other knows where the current flows."""
+    try:
+        asked = layoutgen.load(message.design(), analysis={"current_at": message.frequency})
+        frequency = from_ghz(asked.analysis.current_at_ghz or 0.0)
+        top = max(top_frequency_hz(asked), frequency)
+        found = FullWaveSolver(asked).current(copper_of(asked), frequency, top)
+    except layoutgen.InputError as error:
+        if error.field != "analysis.current_at":
+            raise
+        raise layoutgen.InputError("", "Current at", error.problem) from None
+    least, most = _CURRENT_INCHES
+    inches = min(max(message.pixels / _PIXELS_PER_INCH, least), most)
+    picture = current_picture(found, inches, _CURRENT_TALLEST_INCHES)
+    return {"at": gigahertz(frequency), "picture": data_address("png", picture.file())}
 
 
 def comparison(message: MeasuredMessage) -> Answer:
@@ -119,50 +120,15 @@ def comparison(message: MeasuredMessage) -> Answer:
     curves = {}
     for name in drawn_traces(result):
         frequency, level = result.curve(name)
-        levels = [None if math.isnan(db) else db for db in level.round(3).tolist()]  # a gap
-        curves[name] = {"ghz": to_ghz(frequency).round(9).tolist(), name: levels}
+        levels = [None if math.isnan(db) else db for db in views.in_db(level)]  # a gap
+        curves[name] = {"ghz": views.in_ghz(frequency), name: levels}
     own = [finding for finding in result.findings if finding not in result.response.findings]
     return {
         "curves": curves,
+        "close_up": views.close_up_view(measured_close_up(result)),
         "figures": comparison_rows(result),
         "verdicts": spec_rows(result),
         "findings": [asdict(finding) for finding in own],
-    }
-
-
-def _solved(result: layoutgen.CheckResult) -> Answer:
-    return {"response": _response(result.response), "checked": _checked(result)}
-
-
-def _response(response: layoutgen.Response) -> Answer:
-    return {
-        "model": response.model,
-        "curves": _curves(response.frequency_hz, response.s, ["S21", "S11"]),
-        "floor_db": floor_db(response),
-        "ceiling_ghz": to_ghz(response.ceiling.frequency_hz),
-        "figures": figure_rows(response),
-        "verdicts": [verdict_row(verdict) for verdict in response.verdicts],
-    }
-
-
-def _curves(frequency_hz: Reals, s: Complexes, names: Iterable[str]) -> Answer:
-    levels = {name: decibels(s[:, *ENTRIES[name]]).round(3).tolist() for name in names}
-    return {"ghz": to_ghz(frequency_hz).round(9).tolist(), **levels}
-
-
-def _checked(result: layoutgen.CheckResult) -> Answer:
-    drawn = _drawn(result.board, result.copper.strip, result.findings)
-    return drawn | {"verdict": result.verdict, "tone": tone_of(result)}
-
-
-def _drawn(board: Board, strip: Strip | None, findings: Sequence[Finding]) -> Answer:
-    size = f"{board.length:.1f} × {board.breadth:.1f} mm"
-    if strip:
-        size += f"; strip {to_mm(strip.width.min()):.2f} to {to_mm(strip.width.max()):.2f} mm wide"
-    return {
-        "size": size,
-        "findings": [asdict(finding) for finding in findings],
-        "drawing": board_drawing(board, findings),
     }
 
 

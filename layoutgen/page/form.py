@@ -81,7 +81,7 @@ _TABLES: dict[str, tuple[str, list[Control], list[Control]]] = {
         ],
     ),
     "substrate": (
-        "Substrate",
+        "Substrate and stack-up",
         [
             Control("preset", "Laminate", choices=_LAMINATES),
             Control("er", "Permittivity", "", Slider(1, 12, 0.01)),
@@ -102,9 +102,9 @@ _TABLES: dict[str, tuple[str, list[Control], list[Control]]] = {
         ],
     ),
     "ports": (
-        "Ports",
+        "Ports and power",
         [
-            Control("impedance", "Impedance: one, or two", "Ω", kind="pair"),
+            Control("impedance", "Impedance, or one for each port", "Ω", kind="pair"),
             Control("power", "Power", "W"),
         ],
         [],
@@ -123,7 +123,7 @@ _TABLES: dict[str, tuple[str, list[Control], list[Control]]] = {
     "limits": (
         "How to meet the spec",
         [
-            Control("max_board", "Board: length, breadth ≤", "mm", kind="pair"),
+            Control("max_board", "Board's length, breadth ≤", "mm", kind="pair"),
             Control("max_length", "Length ≤", "mm", Slider(10, 400)),
             Control("min_width", "Width ≥", "mm", Slider(0.1, 3)),
             Control("max_width", "Width ≤", "mm", Slider(1, 40)),
@@ -131,7 +131,7 @@ _TABLES: dict[str, tuple[str, list[Control], list[Control]]] = {
         [],
     ),
     "board": (
-        "Board",
+        "Board: mask, pour and lid",
         [
             Control("fab", "Fab", choices=_FABS),
             Control("connector", "Connector", choices=_CONNECTORS),
@@ -165,7 +165,7 @@ _TABLES: dict[str, tuple[str, list[Control], list[Control]]] = {
     "analysis": (
         "Analysis",
         [Control("model", "Model", choices=_named(get_args(sections.Model)))],
-        [Control("refinement", "Refinement"), Control("current_at", "Show current at", "GHz")],
+        [Control("refinement", "Refinement"), Control("current_at", "Report's current at", "GHz")],
     ),
     "launch": (
         "Connector lands",

@@ -11,25 +11,30 @@ from fastapi.responses import JSONResponse
 
 import layoutgen
 from layoutgen import caps
-from layoutgen.page import answers
+from layoutgen.inputs import presets
+from layoutgen.page import answers, dropped, search, views
 from layoutgen.page.form import describe_form
 from layoutgen.page.guard import Guard
 from layoutgen.page.messages import (
     Answer,
+    ArtworkMessage,
     BuildMessage,
+    CurrentMessage,
     DesignMessage,
     FileMessage,
     MeasuredMessage,
+    NeedMessage,
     SearchMessage,
     refusal,
     refusal_of,
     streamed,
 )
 
-FIRST_TEMPLATE = "uniform-s2130"
+FIRST_TEMPLATE = "bandstop-fr4-sma"
 # Files travel as base64, which is a third longer.
 MOST_BYTES = caps.DESIGN_FILE_BYTES * 7 // 5
 MOST_BYTES_MEASURED = MOST_BYTES + caps.MEASURED_FILE_BYTES * 7 // 5
+MOST_BYTES_ARTWORK = caps.ARTWORK_FILE_BYTES * 7 // 5
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _TYPES |= {".svg": "image/svg+xml"}
@@ -46,6 +51,7 @@ def create_app(start: layoutgen.Design | None, stopping: Callable[[], bool]) -> 
     """`stopping` tells a running job that the server is shutting down."""
     app = FastAPI(openapi_url=None)
     larger = {"/api/compare": MOST_BYTES_MEASURED}
+    larger |= dict.fromkeys(["/api/survey", "/api/import"], MOST_BYTES_ARTWORK)
     app.add_middleware(Guard, most_bytes=MOST_BYTES, most_bytes_at=larger)
     _add_errors(app)
     _add_page(app, start)
@@ -75,8 +81,13 @@ def _add_page(app: FastAPI, start: layoutgen.Design | None) -> None:
         "run": secrets.token_hex(8),  # a reloaded tab keeps its design only within one run
         "form": describe_form(),
         "templates": templates,
-        "opened": answers.opened(start) if start else templates[FIRST_TEMPLATE],
-        "most_file_bytes": {"design": caps.DESIGN_FILE_BYTES, "measured": caps.MEASURED_FILE_BYTES},
+        "opened": views.opened(start) if start else templates[FIRST_TEMPLATE],
+        "most_file_bytes": {
+            "design": caps.DESIGN_FILE_BYTES,
+            "measured": caps.MEASURED_FILE_BYTES,
+            "artwork": caps.ARTWORK_FILE_BYTES,
+        },
+        "laminates": list(presets.laminates()),
     }
 
     @app.get("/")
@@ -97,7 +108,11 @@ def _add_page(app: FastAPI, start: layoutgen.Design | None) -> None:
 def _add_answers(app: FastAPI) -> None:
     @app.post("/api/open")
     def open_file(file: FileMessage) -> Response:
-        return _result(answers.opened(layoutgen.loads(file.content, file.name)))
+        return _result(views.opened(layoutgen.loads(file.content, file.name)))
+
+    @app.post("/api/spec")
+    def spec(message: NeedMessage) -> Response:
+        return _result(search.spec_for(message))
 
     @app.post("/api/curve")
     def curve(message: DesignMessage) -> Response:
@@ -118,8 +133,20 @@ def _add_answers(app: FastAPI) -> None:
 
 def _add_jobs(app: FastAPI, stopping: Callable[[], bool]) -> None:
     @app.post("/api/search")
-    def search(message: SearchMessage) -> Response:
-        return streamed(lambda progress: answers.search(message, progress), stopping)
+    def find(message: SearchMessage) -> Response:
+        return streamed(lambda job: search.search(message, job), stopping)
+
+    @app.post("/api/survey")
+    def survey(message: ArtworkMessage) -> Response:
+        return streamed(lambda _: dropped.survey(message), stopping)
+
+    @app.post("/api/import")
+    def import_board(message: ArtworkMessage) -> Response:
+        return streamed(lambda _: dropped.design(message), stopping)
+
+    @app.post("/api/current")
+    def current(message: CurrentMessage) -> Response:
+        return streamed(lambda _: answers.current(message), stopping)
 
     @app.post("/api/full-wave")
     def full_wave(message: DesignMessage) -> Response:
@@ -136,7 +163,7 @@ def _add_jobs(app: FastAPI, stopping: Callable[[], bool]) -> None:
 
 def _template(name: str) -> Answer:
     text = layoutgen.new(name)
-    return answers.opened(layoutgen.loads(text, f"{name}.toml"), text)
+    return views.opened(layoutgen.loads(text, f"{name}.toml"), text)
 
 
 def _result(answer: Answer) -> Response:

@@ -1,6 +1,7 @@
 """A design's predicted response over its sweep, judged against its spec."""
 
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from layoutgen.prediction.cautions import design_cautions, error_cautions, finis
 from layoutgen.prediction.enclosure import cavity_caution, ceiling_of
 from layoutgen.prediction.finish import finish_loss_db, solved_finish_loss_db
 from layoutgen.prediction.launches import through_reliefs
+from layoutgen.prediction.outlook import Outlook, look_beyond
 from layoutgen.prediction.solvers import Solver, SParameters, solved
 from layoutgen.prediction.spec import Verdict, band_frequencies, judge, requirements, spec_top_hz
-from layoutgen.synthesis import Planes, strip_of
+from layoutgen.shown import Plotted
+from layoutgen.synthesis import Planes, copper_of, strip_of
 from layoutgen.units import from_ghz
 
 if TYPE_CHECKING:
@@ -37,14 +40,13 @@ _POINTS_FOR_FIGURES = (401, 2001)  # the top keeps the cost linear in the length
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class Response(Plotted):
     """`s` is (points, 2, 2). `radiated` is the share of port 1's power, in full wave only.
 
     `finish_loss_db` is the most that the board's finish may add to the loss in a pass band.
     In full wave, any band edge may be off by the share `frequency_error`, and S21 by
     `level_error_db` in the pass bands and by `stop_error_db` down to -40 dB. `with_lands` tells if
     the connectors' ground lands were solved.
-
     """
 
     design: Design = field(repr=False)
@@ -80,6 +82,13 @@ class Response:
         if self.radiated is None:
             return None
         return float(self.radiated.max()), float(self.frequency_hz[self.radiated.argmax()])
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """For plots. In full wave it takes a few seconds, so it is found only when asked for."""
+        copper, through = copper_of(self.design, self.planes), decibels(self.s[:, 1, 0])
+        ceiling_hz = self.ceiling.frequency_hz
+        return look_beyond(self.solver, copper, self.frequency_hz, through, ceiling_hz)
 
     def to_network(self) -> "skrf.Network":
         import skrf  # slow to import, and `build` does without it

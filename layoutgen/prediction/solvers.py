@@ -74,6 +74,10 @@ class Solver(ABC):
     def ceiling(self, copper: Copper) -> Ceiling:
         """Above it, a band is unverified."""
 
+    def rough(self, copper: Copper, frequency: Reals) -> Complexes:
+        """S that will do for a look, if that is quicker to find."""
+        return self.solve(copper, frequency).s
+
     def chosen_for(self, copper: Copper, top_hz: float) -> "Solver":
         """The solver that does the work up to `top_hz`: this one, unless it chooses another."""
         return self
@@ -174,6 +178,11 @@ class FullWaveSolver(Solver):
         return SParameters(
             swept.s, swept.radiated, tuple(gain_caution(swept.gain)), swept.by_finish
         )
+
+    def rough(self, copper: Copper, frequency: Reals) -> Complexes:
+        from analysis.fullwave.error import COARSENING
+
+        return self._swept(copper, frequency, COARSENING, None).s
 
     def error(
         self, copper: Copper, frequency: Reals, s: Complexes, progress: Progress | None = None

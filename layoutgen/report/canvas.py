@@ -2,7 +2,9 @@
 
 import io
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -14,6 +16,8 @@ from layoutgen.export.saving import PlotFormat
 
 INK, MUTED, GRID = "#1d2733", "#66717f", "#e1e5ea"
 THROUGH, REFLECTED, LIMIT, OTHER = "#1663c7", "#e0851f", "#c9303a", "#1d8a63"
+BEYOND = "#8db4e8"
+_DOTS_PER_INCH = 130
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
@@ -31,6 +35,9 @@ _SETTINGS: dict[Any, Any] = {
     "ytick.color": MUTED,
     "lines.linewidth": 1.4,
     "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
     "svg.fonttype": "none",
     "svg.hashsalt": "layoutgen",
 }
@@ -43,19 +50,50 @@ _CJK_FAMILIES = ("Noto Sans CJK", "Microsoft YaHei", "PingFang", "SimHei", "WenQ
 _SETTINGS_LOCK = threading.Lock()  # Matplotlib's settings are global
 
 
-def render(
-    draw: Callable[[Figure], None],
-    size_inches: tuple[float, float],
-    file_format: PlotFormat = "png",
-) -> bytes:
-    """The file of the figure that `draw` fills in."""
+@dataclass(frozen=True)
+class Picture:
+    draw: Callable[[Figure], None]  # fills in an empty figure
+    size_inches: tuple[float, float]
+
+    def file(self, file_format: PlotFormat = "png") -> bytes:
+        buffer = io.BytesIO()
+        with _our_settings():
+            figure = Figure(figsize=self.size_inches, dpi=_DOTS_PER_INCH)
+            self.draw(figure)
+            figure.savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
+        return buffer.getvalue()
+
+    def figure(self) -> Figure:
+        """One of pyplot's, which a script shows or saves as it does any other."""
+        from matplotlib import pyplot  # it starts a backend, which files do without
+
+        kind = _InlineFigure if "inline" in pyplot.get_backend() else Figure
+        figure = pyplot.figure(figsize=self.size_inches, facecolor="white", FigureClass=kind)
+        figure.set_layout_engine("none")
+        with _our_settings():
+            self.draw(figure)
+            figure.draw_without_rendering()  # ticks are made late, and take the settings of then
+        return figure
+
+
+class _InlineFigure(Figure):
+    """A notebook would show a figure twice: as the cell's value, and as one that is still open."""
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display_png
+        from matplotlib import pyplot
+
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        display_png(buffer.getvalue(), raw=True)
+        pyplot.close(self)
+
+
+@contextmanager
+def _our_settings() -> Iterator[None]:
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    buffer = io.BytesIO()
     with _SETTINGS_LOCK, matplotlib.rc_context(defaults | _SETTINGS):
-        figure = Figure(figsize=size_inches, dpi=130)
-        draw(figure)
-        figure.savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
-    return buffer.getvalue()
+        yield
 
 
 def put_title(figure: Figure, title: str, x: float, y: float) -> None:

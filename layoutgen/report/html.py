@@ -1,6 +1,5 @@
 """The report: one HTML file that needs nothing else."""
 
-import base64
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -12,18 +11,11 @@ from layoutgen.inputs.design import load_in_model
 from layoutgen.prediction.response import predict
 from layoutgen.prediction.solvers import LineSolver
 from layoutgen.prediction.spec import top_frequency_hz
-from layoutgen.report import canvas
-from layoutgen.report.markup import fill_in
-from layoutgen.report.plots import (
-    add_legend,
-    current_picture,
-    draw_line_model,
-    draw_profile,
-    draw_radiation,
-    draw_response,
-)
+from layoutgen.report.canvas import Picture
+from layoutgen.report.markup import data_address, fill_in
+from layoutgen.report.plots import current_picture, draw_profile, draw_radiation, response_picture
 from layoutgen.report.result import CheckResult, tone_of
-from layoutgen.report.tables import figure_rows, verdict_row
+from layoutgen.report.tables import figure_rows, spurious_rows, verdict_row
 from layoutgen.units import from_ghz, gigahertz, ohms
 from layoutgen.version import __version__
 
@@ -47,18 +39,12 @@ def report(result: CheckResult, files: Mapping[str, str]) -> bytes:
     if response.solver.full_wave and result.copper.strip:
         line = predict(load_in_model(design, LineSolver.name), result.copper)
 
-    def draw_responses(axes: Axes) -> None:
-        draw_response(axes, response)
-        if line:
-            draw_line_model(axes, line)
-        add_legend(axes)
-
-    plots = {"response": _plot(draw_responses, 3.6)}
+    plots = {"response": data_address("svg+xml", response_picture(response, line).file("svg"))}
     if result.copper.strip:
         plots["profile"] = _plot(lambda axes: draw_profile(axes, result), 2.4)
     if current:
         plots["radiation"] = _plot(lambda axes: draw_radiation(axes, response), 2.2)
-        plots["current"] = _address("png", current_picture(current, _WIDTH_INCHES))
+        plots["current"] = data_address("png", current_picture(current, _WIDTH_INCHES).file())
     parts = [("Fab", presets.fabs()[design.board.fab]["title"])]
     parts += [("Connectors", design.board.connector)]
     parts += [("Remark for the order form", order_remark(design, result.board))]
@@ -72,7 +58,7 @@ def report(result: CheckResult, files: Mapping[str, str]) -> bytes:
         drawing=result.board_svg(),
         plots=plots,
         current_at=gigahertz(current_hz),
-        figures=figure_rows(response),
+        figures=[*figure_rows(response), *spurious_rows(response)],
         order_rows=[*order_rows(design, result.board), *parts],
         files=[(design.stem + suffix, what) for suffix, what in files.items()],
         version=__version__,
@@ -82,8 +68,5 @@ def report(result: CheckResult, files: Mapping[str, str]) -> bytes:
 def _plot(draw: Callable[[Axes], None], height_inches: float) -> str:
     place = (0.07, 0.48 / height_inches, 0.86, 1 - 0.8 / height_inches)
     size = (_WIDTH_INCHES, height_inches)
-    return _address("svg+xml", canvas.render(lambda f: draw(f.add_axes(place)), size, "svg"))
-
-
-def _address(kind: str, image: bytes) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+    picture = Picture(lambda figure: draw(figure.add_axes(place)), size)
+    return data_address("svg+xml", picture.file("svg"))

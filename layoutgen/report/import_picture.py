@@ -14,14 +14,14 @@ from layoutgen.importing.understanding import Understanding
 from layoutgen.inputs.design import Design
 from layoutgen.inputs.text import one_line
 from layoutgen.polygons import polygons
-from layoutgen.report.canvas import INK, LIMIT, MUTED, OTHER, THROUGH, put_title, render
+from layoutgen.report.canvas import INK, LIMIT, MUTED, OTHER, THROUGH, Picture, put_title
 
 _KEPT, _LEFT_OUT = "#c8873a", "#c3c9d1"
 _WIDTH, _ABOVE, _BELOW, _BESIDE = 10.0, 1.0, 1.1, 0.8  # inches
 _MOST_LABELS = 30
 
 
-def import_picture(found: Understanding, design: Design) -> bytes:
+def import_picture(found: Understanding, design: Design) -> Picture:
     left, bottom, right, top = view = _view(found)
     plot_height = float(np.clip((_WIDTH - 1.5 * _BESIDE) * (top - bottom) / (right - left), 1.5, 7))
     height = plot_height + _ABOVE + _BELOW
@@ -41,7 +41,7 @@ def import_picture(found: Understanding, design: Design) -> bytes:
         axes.ticklabel_format(useOffset=False)
         figure.legend(loc="lower center", ncols=5)
 
-    return render(draw, (_WIDTH, height))
+    return Picture(draw, (_WIDTH, height))
 
 
 def _view(found: Understanding) -> tuple[float, float, float, float]:

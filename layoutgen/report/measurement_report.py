@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.constants import Complexes, Reals
+from analysis.metrics import figures_of
 from analysis.twoport import decibels
-from layoutgen.export.saving import PlotFormat
 from layoutgen.measurement.comparison import Comparison
 from layoutgen.measurement.dut import Laminate
 from layoutgen.measurement.edges import EdgeShift
@@ -17,7 +17,9 @@ from layoutgen.measurement.laminate_fit import FitResult, FittedBoard
 from layoutgen.measurement.reading.trace import ENTRIES
 from layoutgen.measurement.retune import Retuning
 from layoutgen.report import canvas
-from layoutgen.report.plots import add_legend, draw_response, floor_db
+from layoutgen.report.canvas import Picture
+from layoutgen.report.response_plot import ResponseAxes, add_legend, draw_frame, scale_close_up
+from layoutgen.report.scales import CloseUp, close_up_on, floor_db
 from layoutgen.report.tables import verdict_row
 from layoutgen.units import gigahertz, to_ghz
 
@@ -25,6 +27,7 @@ _EDGES_LISTED = 7
 _GAPS_LISTED = 3
 _DASHES = (0, (4, 2))
 _TITLE_LETTERS = 60
+_THROUGH = ("S21", "S12")
 
 
 def comparison_rows(comparison: Comparison) -> list[tuple[str, str]]:
@@ -107,7 +110,7 @@ def retuning_rows(retuning: Retuning) -> list[tuple[str, str]]:
     ]
 
 
-def comparison_picture(comparison: Comparison, file_format: PlotFormat) -> bytes:
+def comparison_picture(comparison: Comparison) -> Picture:
     response = comparison.response
 
     def draw(figure: Figure) -> None:
@@ -116,16 +119,25 @@ def comparison_picture(comparison: Comparison, file_format: PlotFormat) -> bytes
         canvas.put_title(figure, f"{response.design.title}: {files}", 0.075, 0.94)
         caption = f"Solid: measured. Dashed: predicted by the {response.model} model."
         figure.text(0.075, 0.895, caption, color=canvas.MUTED)
-        axes = figure.add_axes((0.075, 0.1, 0.9, 0.73))
-        draw_response(axes, response)
-        for line in list(axes.get_lines()):
-            if line.get_label() in ENTRIES:
-                line.remove()
-        _draw_comparison(axes, comparison)
-        axes.set_ylim(bottom=floor_db(response) if comparison.figures else -40)
-        add_legend(axes)
+        axes = ResponseAxes.within(figure, (0.075, 0.1, 0.9, 0.73))
+        # Only a spec gives a reason to look past what was measured.
+        framed = comparison.unbroken if response.design.spec else response
+        draw_frame(axes, framed, measured_close_up(comparison))
+        for each in axes:
+            _draw_comparison(each, comparison)
+        axes.whole.set_ylim(bottom=floor_db(framed) if comparison.figures else -40)
+        add_legend(axes.whole)
 
-    return canvas.render(draw, (9, 5.2), file_format)
+    return Picture(draw, (9, 5.2))
+
+
+def measured_close_up(comparison: Comparison) -> CloseUp:
+    """It holds the measured transmission as well as the predicted one."""
+    predicted = comparison.unbroken
+    curves = [(predicted.frequency_hz, decibels(predicted.s[:, 1, 0]))]
+    curves += [comparison.curve(name) for name in drawn_traces(comparison) if name in _THROUGH]
+    own = [(band.low_hz, band.high_hz) for band in predicted.figures.pass_bands]
+    return close_up_on([curve for curve in curves if len(curve[0])], predicted.design.spec, own)
 
 
 def drawn_traces(comparison: Comparison) -> list[str]:
@@ -164,29 +176,40 @@ def _draw_over(
 
 def _shown(names: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     """One reflection and one transmission, of those that were measured, each with its colour."""
-    for choices, colour in ((("S11", "S22"), canvas.REFLECTED), (("S21", "S12"), canvas.THROUGH)):
+    for choices, colour in ((("S11", "S22"), canvas.REFLECTED), (_THROUGH, canvas.THROUGH)):
         yield from [(name, colour) for name in choices if name in names][:1]
 
 
-def fit_picture(result: FitResult, file_format: PlotFormat) -> bytes:
-    """For each board its levels, and what the fit leaves unexplained."""
+def fit_picture(result: FitResult) -> Picture:
+    """For each board its levels, a close-up of them, and what the fit leaves unexplained."""
 
     def draw(figure: Figure) -> None:
         figure.set_layout_engine("constrained")
         verdict = "" if result.confident else " (not confident)"
         values = f"er {result.er:.3f}, tan_delta {result.tan_delta:.4f}{verdict}"
         figure.suptitle(f"{values}. Solid: measured. Dashed: fitted.", size=11)
-        grid = figure.subplots(len(result.boards), 2, squeeze=False, width_ratios=(3, 2))
-        for board, (levels, errors) in zip(result.boards, grid, strict=True):
-            _draw_over(levels, board.frequency_hz, board.s, board.fitted_s, board.measured)
+        grid = figure.subplots(len(result.boards), 3, squeeze=False, width_ratios=(5, 2, 3))
+        for board, (levels, close_up, errors) in zip(result.boards, grid, strict=True):
+            for axes in (levels, close_up):
+                _draw_over(axes, board.frequency_hz, board.s, board.fitted_s, board.measured)
+            scale_close_up(close_up, _fitted_close_up(board))
             name = Path(board.origin).name.encode("ascii", "replace").decode()[:60]
             levels.set_title(f"{name}, {board.model} model", loc="left", size=9)
             levels.set(xlabel="Frequency (GHz)", ylabel="dB")
             levels.set_ylim(max(levels.get_ylim()[0], -60), 2)
-            add_legend(levels)
+            levels.legend(loc="lower right", ncols=2)
             _draw_errors(errors, board)
 
-    return canvas.render(draw, (9, 0.4 + 2.7 * len(result.boards)), file_format)
+    return Picture(draw, (9, 0.4 + 2.7 * len(result.boards)))
+
+
+def _fitted_close_up(board: FittedBoard) -> CloseUp:
+    frequency = board.frequency_hz
+    curves = [(frequency, decibels(board.fitted_s[:, 1, 0]))]
+    through = [name for name in _THROUGH if name in board.measured]
+    curves += [(frequency, decibels(board.s[:, *ENTRIES[name]])) for name in through]
+    found = figures_of(frequency, board.fitted_s, np.inf, 0.0).pass_bands
+    return close_up_on(curves, board.design.spec, [(band.low_hz, band.high_hz) for band in found])
 
 
 def _draw_errors(axes: Axes, board: FittedBoard) -> None:

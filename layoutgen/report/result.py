@@ -10,12 +10,13 @@ from layoutgen.inputs.design import Design
 from layoutgen.prediction.power_rating import FIELD, PowerRating, rating_of
 from layoutgen.prediction.response import Response
 from layoutgen.prediction.spec import Status
+from layoutgen.shown import Plotted
 from layoutgen.synthesis import strip_of
 from layoutgen.units import to_mm
 
 
 @dataclass(frozen=True, eq=False)
-class CheckResult:
+class CheckResult(Plotted):
     """`findings` are those on the board, errors first, and then those on the prediction.
 
     `profile`, `copper`, `strip` and `board` are internal geometry, and not part of the public API.

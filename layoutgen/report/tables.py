@@ -17,7 +17,7 @@ _STOP_BANDS_LISTED = 4
 _NOTABLE_DB = 0.005
 
 
-def figure_rows(response: Response) -> list[tuple[str, str]]:
+def figure_rows(response: Response, *, with_power: bool = True) -> list[tuple[str, str]]:
     """Labels and values."""
     figures, ceiling = response.figures, response.ceiling
     limit = f"{gigahertz(ceiling.frequency_hz, 3)} ({ceiling.reason})"
@@ -63,12 +63,23 @@ def figure_rows(response: Response) -> list[tuple[str, str]]:
         rows.append(
             ("Radiated", f"up to {100 * peak[0]:.1f} % of the power, at {gigahertz(peak[1])}")
         )
-    if rating := rating_of(response):
-        rows += _power_rows(rating)
+    if with_power and (rating := rating_of(response)):
+        rows += power_rows(rating)
     return rows
 
 
-def _power_rows(rating: PowerRating) -> list[tuple[str, str]]:
+def spurious_rows(response: Response) -> list[tuple[str, str]]:
+    """What the plot shows above the spec. It needs the outlook, so it goes only beside a plot."""
+    outlook = response.outlook
+    if band := outlook.spurious:
+        turn = "falls to" if band.stops else "is back at"
+        text = f"S21 {turn} {band.level_db:.0f} dB near {gigahertz(band.frequency_hz, 3)}"
+    else:
+        text = f"none up to {gigahertz(min(outlook.top_hz, response.ceiling.frequency_hz), 3)}"
+    return [("First spurious band", text)] if outlook.sought else []
+
+
+def power_rows(rating: PowerRating) -> list[tuple[str, str]]:
     spot, gap = rating.hot_spot, rating.gap
     at = "at x = {:.1f}, y = {:.1f} mm".format
     heat = (

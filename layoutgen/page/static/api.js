@@ -31,7 +31,7 @@ async function lastLine(response, onProgress) {
     rest = lines.pop();
     for (const line of lines.map((text) => JSON.parse(text))) {
       if (!("progress" in line)) return line;
-      onProgress(line.progress);
+      onProgress(line.progress, line.draft);
     }
   }
   return JSON.parse(rest);

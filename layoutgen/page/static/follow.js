@@ -16,7 +16,9 @@ const NOTHING = { mask: [], values: { "sweep.start": 0, "sweep.stop": 10 } };
 let good = null; // the last whole result: { key, live, checked }
 let plotted = null; // { key, live }, which runs ahead of it during a drag
 let fullWave = null; // { key, response, checked }
-let measured = null; // { files, curves }
+let measured = null; // { files, curves, close_up }
+let current = null; // { key, picture, at }
+let imported = null; // { profile, findings }
 let request = null; // { controller, since }
 let behind = false;
 let boardAt = 0;
@@ -48,6 +50,23 @@ export function forget() {
 export function showFullWave(result) {
   fullWave = { key: keyOf(store.design), ...result };
   follow();
+}
+
+export function showDraft(draft) {
+  showCurrent(null);
+  results.showDraft(plotted?.live ?? NOTHING, draft);
+}
+
+export function showCurrent(found) {
+  current = found && { key: keyOf(store.design), ...found };
+  results.showCurrent(current);
+}
+
+export const showsCurrent = () => current?.key === keyOf(store.design);
+
+/** They stay with that copper, whatever else is changed. */
+export function keepImportFindings(findings) {
+  imported = { profile: profileKey(), findings };
 }
 
 export async function addMeasurement(files) {
@@ -111,11 +130,13 @@ function refuse(refusal) {
 
 function showCurve(result) {
   plotted = result;
-  results.showCurve(result?.live ?? NOTHING, fullWaveOf(result)?.response, measured?.curves);
+  results.showCurve(result?.live ?? NOTHING, fullWaveOf(result)?.response, measured);
 }
 
 function showBoard(result) {
-  results.showBoard((fullWaveOf(result) ?? result)?.checked);
+  const fromImport = imported?.profile === profileKey() ? imported.findings : [];
+  results.showBoard((fullWaveOf(result) ?? result)?.checked, fromImport);
+  results.showCurrent(showsCurrent() ? current : null);
 }
 
 /** Comparing is slower than a drag, so it waits for a pause. */
@@ -134,13 +155,14 @@ export function compareSoon() {
     const comparison = await ask("compare", message).catch((error) => ({
       problem: error.message,
       curves: measured?.curves,
+      close_up: measured?.close_up,
     }));
     if (stillWanted()) showComparison(files, comparison);
   }, COMPARE_AFTER_MS);
 }
 
 function showComparison(files, comparison) {
-  measured = { files, curves: comparison.curves };
+  measured = { files, curves: comparison.curves, close_up: comparison.close_up };
   byId("measurement").querySelector(".result").classList.remove("waiting");
   results.showMeasurement(files.map((file) => file.name).join(" + "), comparison);
   showCurve(plotted);
@@ -149,6 +171,8 @@ function showComparison(files, comparison) {
 export const showsFullWave = () => fullWave?.key === keyOf(store.design);
 
 const fullWaveOf = (result) => (result && fullWave?.key === result.key ? fullWave : null);
+
+const profileKey = () => JSON.stringify(store.design.profile);
 
 /** What a full-wave result depends on: everything but the choice of model. */
 const keyOf = ({ analysis, ...tables }) => JSON.stringify([tables, { ...analysis, model: "" }]);

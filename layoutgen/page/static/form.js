@@ -3,23 +3,25 @@
 import { makeControl } from "./controls.js";
 import { button, byId, element, sentence } from "./dom.js";
 import { addBand, edit, isTaper, profileKind } from "./edits.js";
+import { showLaminate } from "./need.js";
 import * as store from "./store.js";
 
 const OPEN_AT_FIRST = ["profile", "substrate", "spec"];
 const CELL_KEYS = ["cells", "cell_length", "ratio", "z_min", "z_max"];
 const PROFILE_KEYS = {
   "": ["shape"],
-  cells: ["shape", ...CELL_KEYS, "deviation"],
+  cells: ["shape", ...CELL_KEYS, "deviation", "synthesis"],
   points: ["shape", "length", "points", "deviation"],
-  impedances: ["shape", "length", "impedances", "deviation"],
-  klopfenstein: ["shape", "length", "ripple", "deviation"],
-  exponential: ["shape", "length", "deviation"],
+  impedances: ["shape", "length", "impedances", "deviation", "synthesis"],
+  klopfenstein: ["shape", "length", "ripple", "deviation", "synthesis"],
+  exponential: ["shape", "length", "deviation", "synthesis"],
   copper: ["shape", "polygons", "vias", "ports"],
 };
 const NAME = { key: "name", label: "Name", kind: "text", choices: [] };
 
 const form = byId("form");
 const searchOptions = byId("search-options"); // of the job, and no part of the design
+const need = byId("need"); // likewise
 const unfolded = new Set(OPEN_AT_FIRST);
 let tables = [];
 let controls = [];
@@ -34,7 +36,7 @@ export function describe(description) {
 export function rebuild() {
   const [scrolled, focused] = [form.scrollTop, document.activeElement.id];
   controls = [];
-  form.replaceChildren(element("div", {}, row(NAME, [], "")), ...tables.map(section));
+  form.replaceChildren(need, element("div", {}, row(NAME, [], "")), ...tables.map(section));
   show(values);
   form.scrollTop = scrolled;
   if (focused) byId(focused)?.focus({ preventScroll: true });
@@ -43,6 +45,7 @@ export function rebuild() {
 /** `latest` has every field's value, with the defaults filled in. */
 export function show(latest) {
   values = latest;
+  showLaminate(values);
   controls.forEach((control) => control.show(values));
 }
 

@@ -2,7 +2,7 @@
 
 import { ask, Refusal } from "./api.js";
 import { button, byId, dismiss, element, notify } from "./dom.js";
-import { showFullWave, showsFullWave } from "./follow.js";
+import { follow, showCurrent, showDraft, showFullWave, showsFullWave } from "./follow.js";
 import { goTo, showProblem } from "./form.js";
 import * as store from "./store.js";
 
@@ -11,17 +11,25 @@ export const isBusy = () => !byId("job").hidden;
 export const meetSpec = () => search(store.design);
 
 async function search(document) {
-  const found = await run("Searching", "search", {
-    document,
+  const options = {
     shape: byId("search-shape").value,
     shortest: byId("search-shortest").checked,
+    smallest: byId("search-smallest").checked,
     robust: byId("search-robust").checked,
-  });
-  if (!found) return;
+  };
+  const found = await run("Searching", "search", { document, ...options });
+  if (!found) return follow(); // the drafts give way to the design as it was
   store.open(found);
   if (found.full_wave) showFullWave(found.full_wave);
-  const { explanation } = found;
-  if (explanation.length) notify(["This is the best filter found.", ...explanation].join("\n"));
+  if (found.notes.length) notify(found.notes.join("\n"));
+}
+
+export async function solveCurrent() {
+  const asked = { frequency: byId("current-at").value, pixels: byId("board").clientWidth };
+  const found = await run("Solving the current", "current", asked);
+  if (!found) return;
+  showCurrent(found);
+  byId("board").scrollIntoView({ block: "nearest" });
 }
 
 export async function checkInFullWave() {
@@ -48,7 +56,8 @@ export async function downloadDesign() {
 /** The job's result, or nothing if it was refused or cancelled. */
 async function run(label, route, more = {}, forceButton = null) {
   const [controller, started] = [new AbortController(), document.activeElement];
-  const onProgress = (share) => {
+  const onProgress = (share, draft) => {
+    if (draft) showDraft(draft);
     if (share === null) byId("progress").removeAttribute("value");
     else byId("progress").value = share;
     const percent = share === null ? "" : `, ${Math.floor(100 * share)} %`;
@@ -58,11 +67,12 @@ async function run(label, route, more = {}, forceButton = null) {
   onProgress(null);
   byId("cancel").onclick = () => controller.abort();
   lock(true);
+  byId("job").scrollIntoView({ block: "nearest" });
   try {
     const message = { document: store.design, ...more };
     return await ask(route, message, { signal: controller.signal, onProgress }).finally(() => {
       lock(false);
-      started.focus();
+      started.focus({ preventScroll: true });
     });
   } catch (error) {
     if (error instanceof Refusal) explain(error, forceButton);

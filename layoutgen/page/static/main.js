@@ -2,11 +2,25 @@
 
 import { ask, fileMessages } from "./api.js";
 import { byId, dismiss, notify } from "./dom.js";
-import { addMeasurement, compareSoon, follow, forget, removeMeasurement } from "./follow.js";
+import {
+  addMeasurement,
+  compareSoon,
+  follow,
+  forget,
+  keepImportFindings,
+  removeMeasurement,
+  showCurrent,
+  showsCurrent,
+} from "./follow.js";
 import * as form from "./form.js";
+import * as importer from "./importer.js";
 import * as jobs from "./jobs.js";
+import * as need from "./need.js";
 import * as plot from "./plot.js";
 import * as store from "./store.js";
+
+const ENDINGS = { design: /\.toml$/i, artwork: /\.(zip|kicad_pcb|dxf|gds(ii)?|gbr|g[tb][lso]|drl)$/i };
+const ONE_FILE = "Drop one board at a time. Put its Gerber and drill files in a zip first.";
 
 const [start] = await Promise.all([ask("start"), plot.ready]);
 
@@ -17,17 +31,28 @@ function open(opened) {
   if (opened.warnings.length) notify(opened.warnings.join(" "));
 }
 
-/** One design, or the files of one measured board. */
+/** A design, a board's artwork, or the files of one measured board. */
 async function take(files, kind) {
   if (!files.length || jobs.isBusy()) return;
   dismiss();
   document.activeElement.blur(); // what is half typed belongs to the present design
   try {
+    if (kind === "artwork" && files.length > 1) throw new Error(ONE_FILE);
     const messages = await fileMessages(files, start.most_file_bytes[kind]);
     if (kind === "design") open(await ask("open", messages.at(-1)));
+    else if (kind === "artwork") await importer.open(messages[0]);
     else await addMeasurement(messages);
   } catch (error) {
     notify(error.message);
+  }
+}
+
+const kindOf = ({ name }, otherwise) =>
+  Object.keys(ENDINGS).find((kind) => ENDINGS[kind].test(name)) ?? otherwise;
+
+async function takeEach(files, otherwise) {
+  for (const kind of ["design", "artwork", "measured"]) {
+    await take(files.filter((file) => kindOf(file, otherwise) === kind), kind);
   }
 }
 
@@ -35,7 +60,7 @@ function wireFiles() {
   for (const [opener, kind] of [["open", "design"], ["measure", "measured"]]) {
     const picker = byId(`${kind}-file`);
     byId(opener).onclick = () => picker.click();
-    picker.onchange = () => take([...picker.files], kind).then(() => (picker.value = ""));
+    picker.onchange = () => takeEach([...picker.files], kind).then(() => (picker.value = ""));
   }
   const dropping = (on) => (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
@@ -46,11 +71,39 @@ function wireFiles() {
   document.ondragleave = dropping(false);
   document.ondrop = async (event) => {
     dropping(false)(event);
-    const files = [...event.dataTransfer.files];
-    const isDesign = (file) => /\.toml$/i.test(file.name);
-    await take(files.filter(isDesign), "design");
-    await take(files.filter((file) => !isDesign(file)), "measured");
+    await takeEach([...event.dataTransfer.files], "measured");
   };
+}
+
+function wireNeed() {
+  byId("find").onclick = async () => {
+    const spec = await need.spec();
+    if (!spec) return;
+    open(spec);
+    jobs.meetSpec();
+  };
+  byId("need").onkeydown = ({ key, target }) => {
+    if (key === "Enter" && target.matches("input")) byId("find").click();
+  };
+}
+
+function wireCurrent() {
+  byId("current-options").onsubmit = (event) => {
+    event.preventDefault();
+    jobs.solveCurrent();
+  };
+  byId("hide-current").onclick = () => showCurrent(null);
+  plot.onPick((ghz) => {
+    if (jobs.isBusy()) return;
+    byId("current-at").value = ghz;
+    if (showsCurrent()) jobs.solveCurrent();
+  });
+}
+
+function solveImported(opened) {
+  open(opened);
+  keepImportFindings(opened.findings);
+  jobs.checkInFullWave();
 }
 
 function wireTemplates() {
@@ -98,4 +151,7 @@ form.describe(start.form);
 wireFiles();
 wireTemplates();
 wireButtons();
+wireNeed();
+wireCurrent();
+importer.prepare(start.laminates, solveImported);
 store.begin(start.run, start.opened);

@@ -1,0 +1,104 @@
+"""From what a newcomer types to a spec, and the search for it, with its drafts as they come."""
+
+import re
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import layoutgen
+from analysis.progress import Meter
+from analysis.twoport import decibels
+from layoutgen.board.layout import lay_out
+from layoutgen.jobs.typed_spec import board_sizes, typed_bands
+from layoutgen.page import views
+from layoutgen.page.messages import Answer, Job, NeedMessage, SearchMessage, design_of
+from layoutgen.prediction.draft import Draft
+from layoutgen.report.scales import close_up_on, floor_under
+from layoutgen.synthesis import copper_of
+
+_OF_THE_BOARD = ("format", "substrate", "board", "ports", "rules", "tolerance", "output")
+_LEAST_PAUSE_S = 0.4
+_PAUSE_IN_COSTS = 8  # so that drawing takes about a tenth of the search's time
+
+
+def spec_for(need: NeedMessage) -> Answer:
+    """A new spec, on the laminate and the kind of board that the form has."""
+    passes, stops = (_listed(text) for text in (need.passes, need.stops))
+    if not passes:
+        raise layoutgen.InputError("", "--pass", "give the band to pass, such as 902-928 MHz.")
+    spec = typed_bands(
+        passes,
+        stops,
+        need.harmonics,
+        return_loss=None,
+        insertion_loss=need.insertion_loss.strip() or None,
+        rejection=need.rejection.strip() or None if stops or need.harmonics else None,
+    )
+    document: dict[str, Any] = {k: v for k, v in need.document.items() if k in _OF_THE_BOARD}
+    if isinstance(board := document.get("board"), dict):
+        # An imported board has no launches of ours, but a new one needs them.
+        stale = ("label", *(("connector", "feed_length") if board.get("feed_length") == 0 else ()))
+        document["board"] = {key: value for key, value in board.items() if key not in stale}
+    if need.max_board.strip():
+        document["limits"] = {"max_board": board_sizes(need.max_board)}
+    design = design_of(document | {"name": "filter", "spec": spec})
+    if not (stops or need.harmonics) and len(set(design.port_impedance_ohm)) == 1:
+        problem = "give a band to stop, such as 1.8-2.8 GHz, or choose harmonics."
+        raise layoutgen.InputError("", "--stop", problem)
+    return views.opened(design)
+
+
+def _listed(text: str) -> list[str]:
+    """A comma between digits may be a decimal mark, so it does not part two bands."""
+    return [band.strip() for band in re.split(r";|,\s|(?<=\D),|\band\b", text) if band.strip()]
+
+
+def search(message: SearchMessage, job: Job) -> Answer:
+    options, drafts = message.model_dump(exclude={"document"}), _Drafts(job)
+    meter = Meter(drafts.advance, watcher=drafts.offer)
+    result = layoutgen.design(message.design(), progress=meter, **options)
+    notes = result.explanation
+    if not result.passed:
+        notes = ("This is the best filter found.", *notes)
+    return views.opened(result.design, result.design.to_toml()) | {
+        "notes": [*notes, *([result.yield_result.verdict] if result.yield_result else [])],
+        "full_wave": views.solved(result) if result.response.solver.full_wave else None,
+    }
+
+
+class _Drafts:
+    """Draws the newest draft whenever the pause since the last is over, in the search's thread."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._due = job, 0.0
+        self._waiting: Callable[[], Draft] | None = None
+
+    def offer(self, make: Callable[[], Draft]) -> None:
+        self._waiting = make
+        self._draw_if_due()
+
+    def advance(self, done: int, total: int) -> None:
+        self._job(done, total)
+        self._draw_if_due()
+
+    def _draw_if_due(self) -> None:
+        if self._waiting is None or (began := time.monotonic()) < self._due:
+            return
+        make, self._waiting = self._waiting, None
+        with suppress(layoutgen.InputError):  # an early draft may be no board at all
+            self._job.draft = _draft_view(make())
+        now = time.monotonic()
+        self._due = now + max(_LEAST_PAUSE_S, _PAUSE_IN_COSTS * (now - began))
+
+
+def _draft_view(draft: Draft) -> Answer:
+    design, through = draft.design, decibels(draft.s[:, 1, 0])
+    copper = copper_of(design)
+    response = {
+        "curves": views.curves(draft.frequency_hz, draft.s),
+        "floor_db": floor_under(through, design.spec),
+        "close_up": views.close_up_view(close_up_on([(draft.frequency_hz, through)], design.spec)),
+    }
+    board = views.drawn(lay_out(design, copper), copper.strip, ())
+    return {"response": response, "board": board, "corrected": draft.corrected}

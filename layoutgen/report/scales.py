@@ -1,0 +1,88 @@
+"""The ranges of a response's plots, the same in every picture and on the page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.constants import Reals
+from analysis.twoport import decibels
+from layoutgen.inputs.sections import SpecBand
+from layoutgen.prediction.response import Response
+from layoutgen.units import from_ghz
+
+_LOWEST_DB = -100
+_LEAST_DEPTH_DB, _MOST_DEPTH_DB = 1.0, 6.0  # a loss of 0.3 dB is a twentieth of the height or more
+_ROOM = 1.3  # under the worst loss and its limit, for the note
+_BESIDE, _BESIDE_NARROW = 0.12, 0.05  # of the band's width; of its frequency, if that is more
+_LEAST_STEPS = 3  # of the sweep, on each side of a band
+
+
+@dataclass(frozen=True)
+class CloseUp:
+    """`worst_db` is the worst loss in the pass bands, if there are any."""
+
+    low_hz: float
+    high_hz: float
+    floor_db: float
+    top_db: float
+    worst_db: float | None
+
+    @property
+    def depth_db(self) -> float:
+        return self.top_db - self.floor_db
+
+
+def floor_db(response: Response) -> float:
+    """A round lower end for the plot, which shows the stop band and every limit."""
+    return floor_under(decibels(response.s[:, 1, 0]), response.design.spec)
+
+
+def floor_under(through_db: Reals, spec: Sequence[SpecBand]) -> float:
+    limits = [limit for band in spec for limit in (band.min_rejection_db, band.min_return_loss_db)]
+    deepest = min([float(through_db.min()), *(-limit for limit in limits if limit)]) - 3
+    return float(np.clip(10 * np.floor(deepest / 10), _LOWEST_DB, -40))
+
+
+def close_up_of(response: Response, *others_db: Reals) -> CloseUp:
+    """On the bands that the spec passes, or else on the one that the response has."""
+    frequency, found = response.frequency_hz, response.figures.pass_bands
+    curves = [(frequency, level) for level in (decibels(response.s[:, 1, 0]), *others_db)]
+    own = [(band.low_hz, band.high_hz) for band in found]
+    shown = close_up_on(curves, response.design.spec, own)
+    # The figures are from denser points than the sweep's.
+    worst = max((band.insertion_loss_db for band in found), default=None)
+    return CloseUp(shown.low_hz, shown.high_hz, shown.floor_db, shown.top_db, worst)
+
+
+def close_up_on(
+    curves: Sequence[tuple[Reals, Reals]],
+    spec: Sequence[SpecBand],
+    otherwise: Sequence[tuple[float, float]] = (),
+) -> CloseUp:
+    """Each curve is frequencies and S21 in dB. The first sets the span."""
+    frequency, through = curves[0]
+    start, stop = float(frequency[0]), float(frequency[-1])
+    passes = [band for band in spec if not band.min_rejection_db]
+    asked = [(from_ghz(band.band_ghz[0]), from_ghz(band.band_ghz[1])) for band in passes]
+    best = float(frequency[through.argmax()])
+    bands = [(low, high) for low, high in asked or otherwise if high >= start and low <= stop]
+    bands = bands or [(best, best)]
+    low, high = min(band[0] for band in bands), max(band[1] for band in bands)
+    step = (stop - start) / max(len(frequency) - 1, 1)
+    beside = max(_BESIDE * (high - low), _BESIDE_NARROW * high, _LEAST_STEPS * step)
+    levels = np.concatenate([_in_band(*curve, *band) for curve in curves for band in bands])
+    limits = [band.max_insertion_loss_db or 0 for band in passes]
+    # A band that is lossy throughout is shown from its own best, and not from 0 dB.
+    top = min(np.ceil(levels.max()), 0) if levels.max() < -_MOST_DEPTH_DB / 2 else 0.0
+    deepest = _ROOM * max([top - levels.min(), *(top + limit for limit in limits)])
+    depth = float(np.clip(np.ceil(5 * deepest) / 5, _LEAST_DEPTH_DB, _MOST_DEPTH_DB))
+    span = max(low - beside, start), min(high + beside, stop)
+    return CloseUp(*span, float(top) - depth, float(top) + 0.02 * depth, float(-levels.min()))
+
+
+def _in_band(frequency: Reals, level_db: Reals, low: float, high: float) -> Reals:
+    """With the band's edges, where the curve reaches them. A gap in the curve is NaN."""
+    edges = np.interp([low, high], frequency, level_db, left=np.nan, right=np.nan)
+    levels = np.r_[edges, level_db[(frequency >= low) & (frequency <= high)]]
+    return levels[np.isfinite(levels)]
