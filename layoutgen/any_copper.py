@@ -10,37 +10,39 @@ from shapely.geometry.base import BaseGeometry
 from analysis.constants import Reals
 from analysis.copper import Copper, Port, Strip, Via
 from layoutgen.errors import InputError
-from layoutgen.inputs.copper_geometry import CopperGeometry, along_port, beside_port
+from layoutgen.inputs.copper_geometry import CopperGeometry, along_port, beside_port, port_in_mm
 from layoutgen.inputs.design import Design
-from layoutgen.polygons import GRID, joined, polygons, snapped, vertices, without_holes
+from layoutgen.polygons import (
+    GRID,
+    joined,
+    offset,
+    polygons,
+    regions,
+    snapped,
+    vertices,
+)
 from layoutgen.units import from_mm, to_mm
 
 
 def in_si(geometry: CopperGeometry, impedances: Sequence[float | None]) -> Copper:
     """Its polygons are simple, and do not overlap."""
-    pieces = [piece for part in polygons(geometry.shape) for piece in without_holes(part)]
     first, second = (
         Port(from_mm(port.x), from_mm(port.y), port.direction, from_mm(port.width), impedance)
         for port, impedance in zip(geometry.ports, impedances, strict=True)
     )
     vias = tuple(Via(*(from_mm(size) for size in via)) for via in geometry.vias)
-    outlines = tuple(from_mm(vertices(piece)) for piece in pieces)
+    outlines = tuple(from_mm(vertices(piece)) for piece in regions(polygons(geometry.shape)))
     return Copper(outlines, (first, second), _strip(geometry), vias)
 
 
 def etched(copper: Copper, change: float) -> Copper:
     """With `change`, in metres, added to every width. The ports keep their planes."""
     growth, impedances = to_mm(change) / 2, [port.impedance for port in copper.ports]
-    ports = [
-        port._replace(x=to_mm(port.x), y=to_mm(port.y), width=to_mm(port.width))
-        for port in copper.ports
-    ]
+    ports = [port_in_mm(port) for port in copper.ports]
     reach = 4 * abs(growth) + GRID
     leads = [beside_port(port, -reach, GRID, port.width) for port in ports]
     drawn = shapely.make_valid([Polygon(to_mm(polygon)) for polygon in copper.polygons])
-    shape = shapely.union_all([*drawn, *leads], grid_size=GRID).buffer(
-        growth, join_style="mitre", mitre_limit=2
-    )
+    shape = offset(shapely.union_all([*drawn, *leads], grid_size=GRID), growth)
     first, second = (
         port._replace(width=max(port.width + 2 * growth, port.width / 20)) for port in ports
     )

@@ -1,5 +1,7 @@
 """Small operations on polygons, in mm."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 from shapely import Polygon
@@ -26,6 +28,11 @@ def joined(parts: list[Polygon]) -> BaseGeometry:
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
 
 
+def offset(shape: BaseGeometry, by: float) -> BaseGeometry:
+    """Every edge moved outwards, as by etching. Corners stay sharp, but for acute ones."""
+    return shape.buffer(by, join_style="mitre", mitre_limit=2)
+
+
 def vertices(polygon: Polygon) -> Reals:
     """The outline without its closing repeat."""
     return shapely.get_coordinates(polygon.exterior)[:-1]
@@ -47,7 +54,12 @@ def without_holes(polygon: Polygon) -> list[Polygon]:
     if not polygon.interiors:
         return [polygon]
     middle = Polygon(polygon.interiors[0]).representative_point().x
-    return [piece for half in _halves(polygon, middle) for piece in without_holes(half)]
+    return regions(_halves(polygon, middle))
+
+
+def regions(parts: Iterable[Polygon]) -> list[Polygon]:
+    """Each part `without_holes`, as files and solvers take them."""
+    return [piece for part in parts for piece in without_holes(part)]
 
 
 def split_below(polygon: Polygon, most_vertices: int) -> list[Polygon]:

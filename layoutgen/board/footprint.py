@@ -15,7 +15,7 @@ from layoutgen.board.model import Board, Pad
 from layoutgen.inputs.copper_geometry import beside_port, geometry_of
 from layoutgen.inputs.copper_profile import CopperProfile
 from layoutgen.inputs.design import Design, load
-from layoutgen.polygons import snapped, without_holes
+from layoutgen.polygons import regions, snapped
 from layoutgen.synthesis import copper_of
 from layoutgen.units import to_mm
 
@@ -69,7 +69,7 @@ def footprint(design: Design, profile: Strip | None, board: Board) -> Footprint:
     joined = shapely.union_all(
         [*over_profile(board.drawn_circuit), *snapped(shapely.union_all(leads))]
     )
-    copper = [piece for part in snapped(joined) for piece in without_holes(part)]
+    copper = regions(snapped(joined))
     beside, vias = design.board.margin_mm, [hole for hole in board.holes if hole.role == "short"]
     if board.pour:
         beside = (design.board.pour_gap_mm or 0) + design.board.via_pad_mm + _LEAD
@@ -80,7 +80,7 @@ def footprint(design: Design, profile: Strip | None, board: Board) -> Footprint:
         vias += board.pour.fence
         clear = board.outline - shapely.union_all(board.pour_regions)
         clear = affinity.translate(clear, -centre[0], -centre[1])
-        no_pour = [each for part in snapped(clear & courtyard) for each in without_holes(part)]
+        no_pour = regions(snapped(clear & courtyard))
     return Footprint(
         copper=tuple(copper),
         pads=(pads[0], pads[1]),

@@ -9,8 +9,8 @@ import shapely
 from shapely import Polygon
 
 from analysis.constants import Reals
-from analysis.copper import Copper, Port
-from layoutgen.inputs.copper_geometry import beside_port
+from analysis.copper import Copper
+from layoutgen.inputs.copper_geometry import beside_port, port_in_mm
 from layoutgen.inputs.design import Design
 from layoutgen.polygons import GRID
 from layoutgen.units import to_mm
@@ -61,7 +61,7 @@ def screw_head(design: Design) -> tuple[float, float]:
 
 
 def frame_round(design: Design, copper: Copper) -> Frame:
-    ports = [Port(to_mm(p.x), to_mm(p.y), p.direction, to_mm(p.width), None) for p in copper.ports]
+    ports = [port_in_mm(port) for port in copper.ports]
     ends = [port.at(0, side * port.width / 2) for port in ports for side in (-1, 1)]
     own = _bounds(np.vstack([*map(to_mm, copper.polygons), ends]))
     fed = np.array(

@@ -18,7 +18,15 @@ from layoutgen.board.silkscreen import silkscreen
 from layoutgen.inputs.copper_geometry import beside_port
 from layoutgen.inputs.design import Design
 from layoutgen.inputs.stackup import Layer
-from layoutgen.polygons import GRID, joined, polygons, snapped, with_holes_over, without_holes
+from layoutgen.polygons import (
+    GRID,
+    joined,
+    offset,
+    polygons,
+    snapped,
+    with_holes_over,
+    without_holes,
+)
 from layoutgen.units import to_mm
 
 MASK_GROWTH = 0.05  # of an opening round a land, for the mask's registration
@@ -188,7 +196,7 @@ def _solder_patches(ports: Sequence[Port], plane: Polygon) -> tuple[Polygon, ...
 def _grown(circuit: BaseGeometry, growth: float, outline: Polygon) -> BaseGeometry:
     if growth == 0 or circuit.is_empty:
         return circuit
-    grown = circuit.buffer(growth, join_style="mitre", mitre_limit=2).intersection(outline)
+    grown = offset(circuit, growth).intersection(outline)
     # Where mitres overlap, they may enclose specks.
     return joined([with_holes_over(part, growth**2) for part in snapped(grown)])
 

@@ -1,4 +1,4 @@
-"""The silkscreen round copper of any shape: each text goes in the nearest place that is free."""
+"""The silkscreen of any copper or a poured board: each text goes in the nearest free place."""
 
 from collections.abc import Sequence
 

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from analysis.constants import Reals
 from layoutgen.board.model import Pad
 from layoutgen.inputs.design import Design
-from layoutgen.polygons import GRID, joined, snapped
+from layoutgen.polygons import GRID, joined, offset, snapped
 
 _SPARE = 0.02  # round a via's pad, for the drill file's rounding
 _DEVIATION = 0.002  # of its edge from the true curve
@@ -48,20 +48,20 @@ class Pour:
         """Within `plane`, and with its vias clear of the `holes` that there are."""
         board, pitch = design.board, fence_pitch_mm(design)
         reach = board.via_pad_mm / 2 + _SPARE
-        beside = _mitred(circuit, board.pour_gap_mm or 0).simplify(_DEVIATION)
+        beside = offset(circuit, board.pour_gap_mm or 0).simplify(_DEVIATION)
         beside = shapely.union_all([beside, *kept_clear])
         # `sites` is where a via's centre may lie.
-        sites = _mitred(plane.difference(beside), -reach)
-        shape = _mitred(sites, reach + GRID).intersection(plane).difference(beside)
-        sites = sites.intersection(_mitred(plane, -reach - _FROM_EDGE))
-        line = shapely.line_merge(sites.boundary.intersection(_mitred(beside, reach + _SPARE)))
+        sites = offset(plane.difference(beside), -reach)
+        shape = offset(sites, reach + GRID).intersection(plane).difference(beside)
+        sites = sites.intersection(offset(plane, -reach - _FROM_EDGE))
+        line = shapely.line_merge(sites.boundary.intersection(offset(beside, reach + _SPARE)))
         fence = stitches_at(
             design, (at for part in shapely.get_parts(line) for at in _along(part, pitch)), holes
         )
         shape = _stitched(shape, [*holes, *fence])
         lattice = _lattice(sites.intersection(shape), _FIELD_IN_PITCHES * pitch)
         field = stitches_at(design, lattice, [*holes, *fence], pitch)
-        near = shape.intersection(_mitred(beside, 2 * reach + 2 * _SPARE))
+        near = shape.intersection(offset(beside, 2 * reach + 2 * _SPARE))
         return cls(shape, fence, field, _stitched(near, fence))
 
     def clear_of(self, ink: BaseGeometry) -> list[Pad]:
@@ -72,10 +72,6 @@ class Pour:
 def least_via_pitch_mm(design: Design) -> float:
     board = design.board
     return max(board.via_drill_mm + design.rules.hole_to_hole_mm + 0.05, board.via_pad_mm)
-
-
-def _mitred(shape: BaseGeometry, by: float) -> BaseGeometry:
-    return shape.buffer(by, join_style="mitre", mitre_limit=2)
 
 
 def _along(line: BaseGeometry, pitch: float) -> Reals:

@@ -1,4 +1,4 @@
-"""Text as polygons, in the DejaVu Sans Bold that ships with Matplotlib, and the board's legend."""
+"""Text as polygons, in the DejaVu Sans Bold that ships with Matplotlib, and a strip's legend."""
 
 from functools import cache, lru_cache, reduce
 from pathlib import Path
@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from layoutgen.board.model import LayerImage
 from layoutgen.inputs.design import Design
 from layoutgen.inputs.text import one_line
-from layoutgen.polygons import polygons, snapped, without_holes
+from layoutgen.polygons import polygons, regions, snapped
 
 CLEARANCE = 0.4  # from bare copper and from the board's edge
 _HEIGHTS = (1.0, 2.0)
@@ -79,7 +79,7 @@ def text_width(text: str, height: float) -> float:
 def lettering(text: str, x: float, baseline: float, height: float) -> list[Polygon]:
     """`text` must be printable; `height` is that of its capitals."""
     placed = affinity.affine_transform(_outlines(text), [height, 0, 0, height, x, baseline])
-    return [piece for glyph in snapped(placed) for piece in without_holes(glyph)]
+    return regions(snapped(placed))
 
 
 @cache

@@ -16,6 +16,7 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.copper_profile import CopperProfile, Point
 from layoutgen.inputs.sections import KeyProblem
 from layoutgen.polygons import GRID, joined, polygons, snapped, vertices
+from layoutgen.units import to_mm
 
 _SMALLEST = 0.5  # across the whole copper
 _TYPED = 0.006  # how far a place may be off, if it was rounded to two decimals
@@ -38,6 +39,11 @@ def geometry_of(profile: CopperProfile, origin: str) -> CopperGeometry:
         return CopperGeometry(shape, ports, _vias(shape, profile.vias_mm))
     except KeyProblem as problem:
         raise InputError(origin, f"profile.{problem.key}", str(problem)) from None
+
+
+def port_in_mm(port: Port) -> Port:
+    """From one of a `Copper`."""
+    return port._replace(x=to_mm(port.x), y=to_mm(port.y), width=to_mm(port.width))
 
 
 def beside_port(port: Port, start: float, stop: float, width: float) -> Polygon:

@@ -15,6 +15,7 @@ from layoutgen.inputs.copper_geometry import beside_port
 from layoutgen.openems_model.mesh import ABSORBER_CELLS, Mesh
 from layoutgen.openems_model.planar_mesh import axis_of, planar_mesh
 from layoutgen.openems_model.staircase import Box, boxes, covered, keeps_connections, via_walls
+from layoutgen.polygons import offset
 from layoutgen.units import to_mm
 
 _FEEDS_APART_IN_HEIGHTS = 6  # closer feeds share their waves, which each one's probes cannot tell
@@ -44,7 +45,7 @@ class Sheet:
         widths = np.array([port.width for port in copper.ports])
         growth = float((cross_section.sheet_width(widths) - widths).mean()) / 2
         drawn = shapely.union_all([Polygon(each) for each in copper.polygons], grid_size=_NANOMETRE)
-        grown = drawn.buffer(growth, join_style="mitre", mitre_limit=2)
+        grown = offset(drawn, growth)
         shape = shapely.set_precision(grown, _NANOMETRE).simplify(_NANOMETRE)
         ports = tuple(port._replace(width=port.width + 2 * growth) for port in copper.ports)
         return cls(drawn, shape, ports, copper.vias, cross_section)
