@@ -18,94 +18,127 @@ from layoutgen.board.silkscreen import silkscreen
 from layoutgen.inputs.copper_geometry import beside_port
 from layoutgen.inputs.design import Design
 from layoutgen.inputs.stackup import Layer
-from layoutgen.polygons import (
-    GRID,
-    joined,
-    offset,
-    polygons,
-    snapped,
-    with_holes_over,
-    without_holes,
-)
+from layoutgen.polygons import GRID, joined, offset, polygons, regions, snapped, with_holes_over
 from layoutgen.units import to_mm
 
 MASK_GROWTH = 0.05  # of an opening round a land, for the mask's registration
 _CLEAR_IN_HEIGHTS, _SITE_STEP = 4, 0.05  # from the circuit to a via that it must not feel
-_PATCH = (3.0, 8.0)
+_PATCH = (3.0, 8.0)  # bare, along and across a feed that has no connector
 _WEB_TO_LANDS = 0.5  # of mask that is left between the lands and the filter's opening
 _RING_SLACK = 0.002  # for the drill file's rounding, and a round pad that was drawn as a polygon
 
 
 def lay_out(design: Design, copper: Copper) -> Board:
     """Each port that is outermost on its side of `copper` lies on an edge of the board."""
-    settings, launch, stackup = design.board, design.launch, design.substrate.stackup
-    frame = frame_round(design, copper)
-    pieces = shapely.make_valid([Polygon(frame.placed(polygon)) for polygon in copper.polygons])
-    circuit = joined(snapped(shapely.union_all(pieces) if len(pieces) > 1 else pieces[0]))
-    places = frame.placed(np.array([port[:2] for port in copper.ports])).tolist()
-    ports = tuple(
-        port._replace(x=x, y=y, width=to_mm(port.width))
-        for port, (x, y) in zip(copper.ports, places, strict=True)
+    layout, stackup = _Layout(design, copper), design.substrate.stackup
+    left, _, right, _ = layout.frame.box(design.board.feed_length_mm, layout.frame.copper).bounds
+    return Board(
+        frame=layout.frame,
+        stackup=stackup,
+        images={layer: layout.image(layer) for layer in stackup.drawn},
+        ports=layout.ports,
+        reliefs=layout.reliefs,
+        circuit=layout.circuit,
+        drawn_circuit=layout.drawn,
+        filter_span=(left, round(right, 6)),
+        pour=layout.pour,
     )
-    reliefs = [(found, port) for port in ports if (found := Relief.of(design, port.width))]
-    if reliefs:
-        flares = (relief.flare(port) for relief, port in reliefs)
-        circuit = joined(snapped(shapely.union_all([circuit, *flares], grid_size=GRID)))
-        lands = {port: port._replace(width=float(relief.width[0])) for relief, port in reliefs}
-        ports = tuple(lands.get(port, port) for port in ports)
-    growth = settings.etch_compensation_mm / 2
-    drawn = _grown(circuit, growth, frame.outline)
-    openings = _lands(design, ports, growth + MASK_GROWTH)
-    mounts = _mounts(design, frame, circuit, openings)
-    holes = (*_shorts(design, copper, frame, circuit), *_stitching_vias(design, ports), *mounts)
-    # A plane runs to the edges that carry the ports, and keeps the fab's distance from the others.
-    sizes = np.tile([frame.length, frame.breadth], 2)
-    pull_back = np.minimum(design.rules.copper_to_edge_mm + 0.1, sizes / 4)
-    plane = frame.box(0, frame.outline.bounds - OUTWARD * pull_back)
-    window = _over_filter(design, frame, is_strip=copper.strip is not None)
-    pour, top = None, polygons(drawn)
-    if gap := settings.pour_gap_mm:
-        clear = [relief.clearance(port) for relief, port in reliefs]
-        clear += [beside_port(port, -sizes.max(), 0, port.width + 2 * gap) for port in ports]
-        pour = Pour.round(design, circuit, plane, clear, holes)
-        top += polygons(_grown(pour.shape, growth, plane))
-        stitches = pour.fence
-    else:
-        sites = [site for relief, port in reliefs for site in relief.via_places(design, port)]
-        if design.substrate.core_mm and all(hole.role == "mount" for hole in holes):
-            sites = [site for port in ports for site in _beside(design, port, circuit, plane)]
-        stitches = stitches_at(design, sites, holes)
-    if copper.strip and not pour:
-        axis, lands_edge = frame.breadth / 2, frame.launches[3] + growth + MASK_GROWTH
-        span = max(window.bounds[3], lands_edge if launch else 0) - axis, frame.field[3] - axis
-        ink = silkscreen(design, frame.length, axis, span)
-    else:
-        pads = [pad.shape for pad in (*openings, *mounts, *stitches)]
-        taken = [window, *polygons(drawn.difference(window)), *pads]
-        ink = legend(design, frame.outline, ports, taken)
-    holes += (*stitches, *(pour.clear_of(ink.merged) if pour else ()))
-    slots = shapely.union_all([relief.cut_out(port) for relief, port in reliefs])
 
-    def image(layer: Layer) -> LayerImage:
+
+class _Layout:
+    """The parts of one board, each placed clear of those before it."""
+
+    def __init__(self, design: Design, copper: Copper) -> None:
+        self._design, self._copper = design, copper
+        self._growth = design.board.etch_compensation_mm / 2
+        self.frame = frame = frame_round(design, copper)
+        self.reliefs = tuple(Relief.of(design, to_mm(port.width)) for port in copper.ports)
+        self.ports = tuple(map(self._placed, copper.ports, self.reliefs))
+        self._relieved = [(r, port) for r, port in zip(self.reliefs, self.ports, strict=True) if r]
+        self.circuit = circuit = self._circuit()
+        self.drawn = _grown(circuit, self._growth, frame.outline)
+        self._plane = _plane(design, frame)
+        self._window = _over_filter(design, frame, is_strip=copper.strip is not None)
+
+        self._openings = _lands(design, self.ports, self._growth + MASK_GROWTH)
+        self._mounts = _mounts(design, frame, circuit, self._openings)
+        shorts = _shorts(design, copper, frame, circuit)
+        holes = (*shorts, *_land_vias(design, self.ports), *self._mounts)
+        self.pour = pour = self._pour(holes)
+        stitches = pour.fence if pour else self._stitches(holes)
+        self._ink = self._silkscreen(stitches)
+        self._holes = (*holes, *stitches, *(pour.clear_of(self._ink.merged) if pour else ()))
+
+    def image(self, layer: Layer) -> LayerImage:
+        design, ports, plane, holes = self._design, self.ports, self._plane, self._holes
         match layer.kind, layer.side:
             case "copper", "top":
-                regions = [region for part in top for region in without_holes(part)]
-                return LayerImage(tuple(regions), (*_lands(design, ports, growth), *holes))
+                poured = polygons(_grown(self.pour.shape, self._growth, plane)) if self.pour else []
+                top = regions([*polygons(self.drawn), *poured])
+                return LayerImage(tuple(top), (*_lands(design, ports, self._growth), *holes))
             case "copper", "inner":
-                return LayerImage(tuple(snapped(plane - slots if reliefs else plane)), holes)
+                slots = [relief.cut_out(port) for relief, port in self._relieved]
+                inner = plane - shapely.union_all(slots) if slots else plane
+                return LayerImage(tuple(snapped(inner)), holes)
             case "copper", _:
                 return LayerImage(tuple(snapped(plane)), (*_grounds(_lands(design, ports)), *holes))
             case "mask", "top":
-                windows = _mask_windows(design, frame, circuit, window)
-                return LayerImage(windows, (*openings, *mounts))
+                windows = _mask_windows(design, self.frame, self.circuit, self._window)
+                return LayerImage(windows, (*self._openings, *self._mounts))
             case "mask", _:
-                patches = () if launch else _solder_patches(ports, plane)
-                return LayerImage(patches, (*_grounds(openings), *mounts))
-        return ink
+                patches = () if design.launch else _solder_patches(ports, plane)
+                return LayerImage(patches, (*_grounds(self._openings), *self._mounts))
+        return self._ink
 
-    images = {layer: image(layer) for layer in stackup.drawn}
-    left, _, right, _ = frame.box(settings.feed_length_mm, frame.copper).bounds
-    return Board(frame, stackup, images, ports, circuit, drawn, (left, round(right, 6)), pour)
+    def _placed(self, port: Port, relief: Relief | None) -> Port:
+        """A relieved one is as wide as its land."""
+        x, y = self.frame.placed(np.array(port[:2])).tolist()
+        width = float(relief.width[0]) if relief else to_mm(port.width)
+        return port._replace(x=x, y=y, width=width)
+
+    def _circuit(self) -> BaseGeometry:
+        """With the flares, which the models take for more of the feeds."""
+        placed = map(self.frame.placed, self._copper.polygons)
+        pieces = shapely.make_valid([Polygon(corners) for corners in placed])
+        circuit = joined(snapped(shapely.union_all(pieces) if len(pieces) > 1 else pieces[0]))
+        if flares := [relief.flare(port) for relief, port in self._relieved]:
+            return joined(snapped(shapely.union_all([circuit, *flares], grid_size=GRID)))
+        return circuit
+
+    def _pour(self, holes: Sequence[Pad]) -> Pour | None:
+        if not (gap := self._design.board.pour_gap_mm):
+            return None
+        reach = max(self.frame.length, self.frame.breadth)
+        clear = [relief.clearance(port) for relief, port in self._relieved]
+        clear += [beside_port(port, -reach, 0, port.width + 2 * gap) for port in self.ports]
+        return Pour.round(self._design, self.circuit, self._plane, clear, holes)
+
+    def _stitches(self, holes: Sequence[Pad]) -> tuple[Pad, ...]:
+        """Those that join the planes of a board with no pour."""
+        design, circuit = self._design, self.circuit
+        sites = [at for relief, port in self._relieved for at in relief.via_places(design, port)]
+        if design.substrate.core_mm and all(hole.role == "mount" for hole in holes):
+            sites = [
+                at for port in self.ports for at in _beside(design, port, circuit, self._plane)
+            ]
+        return stitches_at(design, sites, holes)
+
+    def _silkscreen(self, stitches: Sequence[Pad]) -> LayerImage:
+        design, frame, window = self._design, self.frame, self._window
+        if self._copper.strip and not self.pour:
+            lands_edge = frame.launches[3] + self._growth + MASK_GROWTH if design.launch else 0
+            axis, bare_edge = frame.breadth / 2, max(window.bounds[3], lands_edge)
+            return silkscreen(design, frame.length, axis, (bare_edge - axis, frame.field[3] - axis))
+        pads = [pad.shape for pad in (*self._openings, *self._mounts, *stitches)]
+        taken = [window, *polygons(self.drawn.difference(window)), *pads]
+        return legend(design, frame.outline, self.ports, taken)
+
+
+def _plane(design: Design, frame: Frame) -> Polygon:
+    """It runs to the edges that carry the ports, and keeps the fab's distance from the others."""
+    sizes = np.tile([frame.length, frame.breadth], 2)
+    pull_back = np.minimum(design.rules.copper_to_edge_mm + 0.1, sizes / 4)
+    return frame.box(0, frame.outline.bounds - OUTWARD * pull_back)
 
 
 def _shorts(design: Design, copper: Copper, frame: Frame, circuit: BaseGeometry) -> Iterator[Pad]:
@@ -148,7 +181,7 @@ def _grounds(lands: list[Pad]) -> list[Pad]:
     return [pad for pad in lands if pad.role == "ground"]
 
 
-def _stitching_vias(design: Design, ports: Sequence[Port]) -> list[Pad]:
+def _land_vias(design: Design, ports: Sequence[Port]) -> list[Pad]:
     """A row along the inner side of each ground land, where the return current runs."""
     launch, rules = design.launch, design.rules
     if launch is None:

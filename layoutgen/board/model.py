@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from analysis.copper import Port
 from layoutgen.board.frame import Frame
+from layoutgen.board.relief import Relief
 from layoutgen.inputs.stackup import Kind, Layer, Side, Stackup
 from layoutgen.polygons import GRID, circle
 
@@ -74,10 +75,11 @@ class Board:
     stackup: Stackup
     images: Mapping[Layer, LayerImage]  # of each of `stackup.drawn`
     ports: tuple[Port, ...]  # as places on the board, in mm
-    circuit: BaseGeometry  # the top copper that is predicted, without the ground lands
+    reliefs: tuple[Relief | None, ...]  # of each port
+    circuit: BaseGeometry  # the top copper as finished, without the ground lands and the pour
     drawn_circuit: BaseGeometry  # the same with the etch compensation
     filter_span: tuple[float, float]  # the x of the profile's two ends
-    pour: "Pour | None" = None
+    pour: "Pour | None"
 
     @property
     def length(self) -> float:

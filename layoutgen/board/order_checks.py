@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 from layoutgen.board.model import Board
-from layoutgen.board.relief import Relief
 from layoutgen.board.silkscreen import label_of, printable
 from layoutgen.findings import Finding
 from layoutgen.inputs import presets
 from layoutgen.inputs.design import Design
 from layoutgen.inputs.profiles import CellProfile
-from layoutgen.synthesis import copper_of
-from layoutgen.units import ohms, to_mm
+from layoutgen.units import ohms
 
 _SLOT_FIT = (-0.35, 0.11)  # mm of board thinner or thicker than nominal that still solders well
 _LEAST_MARGIN_IN_HEIGHTS = 3
@@ -21,7 +19,7 @@ _SAME_SIZE = 0.02  # mm
 
 
 def order_findings(design: Design, board: Board) -> Iterator[Finding]:
-    parts = (
+    checks = (
         _connector,
         _impedances,
         _relief,
@@ -30,8 +28,13 @@ def order_findings(design: Design, board: Board) -> Iterator[Finding]:
         _masked_ports,
         _laminate,
         _named_parts,
+        _size,
+        _drill,
+        _margin,
+        _copper,
+        _lettering,
     )
-    for find in (*parts, _size, _drill, _margin, _copper, _lettering):
+    for find in checks:
         for rule, field, message, mend in find(design, board):
             yield Finding("warning", rule, field, message, mend)
 
@@ -83,11 +86,8 @@ def _impedances(design: Design, _: Board) -> _Remarks:
         yield "ends-unmatched", "profile.shape", message, mend
 
 
-def _relief(design: Design, _: Board) -> _Remarks:
-    if not (design.launch and design.launch.relieved):
-        return
-    for number, port in enumerate(copper_of(design).ports, 1):
-        relief = Relief.of(design, to_mm(port.width))
+def _relief(_: Design, board: Board) -> _Remarks:
+    for number, relief in enumerate(board.reliefs, 1):
         if relief and abs(relief.mismatch) > _SAME_IMPEDANCE:
             message = (
                 f"no slot in the inner planes matches port {number}'s land to its feed. It stays "
@@ -97,7 +97,7 @@ def _relief(design: Design, _: Board) -> _Remarks:
             yield "launch-unmatched", "launch.signal_width", message, mend
 
 
-def _pour(design: Design, board: Board) -> _Remarks:
+def _pour(_: Design, board: Board) -> _Remarks:
     if board.pour and not board.pour.fence:
         message = "there is no room for a pour with its vias, so none is drawn."
         yield "no-pour", "board.pour_gap", message, "Lengthen the feeds, or remove pour_gap."
