@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.ndimage import maximum_filter1d
 
 from analysis.constants import Complexes, Reals
 from analysis.copper import Copper
+from analysis.geometry import shape_of
 from analysis.response_surface import best_stretch, resampled
 
 COARSENING = 0.6  # of the refinement
@@ -35,8 +35,7 @@ def thickness_shift(copper: Copper, thickness: float) -> float:
     """What no mesh shows: the error of a sheet that stands for thick copper in narrow gaps."""
     if copper.strip is not None or not thickness:
         return 0.0
-    pieces = shapely.make_valid([shapely.Polygon(polygon) for polygon in copper.polygons])
-    shape, reach = shapely.union_all(pieces, grid_size=1e-9), _NARROW_GAP * thickness / 2
+    shape, reach = shape_of(copper), _NARROW_GAP * thickness / 2
     closed = shape.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
     return _SHIFT_IN_GAPS * max(1 - closed.length / shape.length, 0)
 

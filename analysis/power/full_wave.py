@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 from analysis.constants import EPS0, Complexes, Reals
 from analysis.copper import Copper
 from analysis.cross_section import CrossSection
-from analysis.fullwave.planar.conductor import Conductor, per_ohm
+from analysis.fullwave.planar.conductor import per_ohm
 from analysis.fullwave.planar.mesh import Mesh
 from analysis.fullwave.planar.mpie import Mpie, Solution
 from analysis.fullwave.planar.solver import Problem
@@ -38,7 +38,7 @@ def copper_loading(
             columns.append(mpie.coefficients(solution) @ _incoming(solution, ports))
             part(1, 1)
     x, mesh, omega = np.transpose(columns), mpie.mesh, 2 * np.pi * frequency
-    sources = [(each @ x).reshape(-1, 3, len(omega)).sum(axis=1) for each in mpie.basis.sources]
+    sources = mpie.basis.moments(x)
     charge = 1j / omega * sources[2]
     for feed in mesh.feeds:  # the wave is cut off there, which leaves a charge that is not real
         charge[feed.triangles[-2:]] = 0
@@ -49,7 +49,7 @@ def copper_loading(
     voltage *= (er[-1] + 1) / (er + 1)
     shunt = line.constants(np.array([_PATCH_WIDTH * slab.height]), frequency).shunt[0]
     in_dielectric = omega / 2 * shunt.real / shunt.imag * (voltage * charge[own].conj()).real
-    in_copper = _local_loss(mpie, slab, frequency, x)[own]
+    in_copper = _local_loss(mpie, frequency, x)[own]
     in_copper += _underside_loss(mesh, slab, frequency, np.hstack(sources[:2]))
     return Loading(frequency, mesh.corners[1, own], in_copper, in_dielectric, voltage)
 
@@ -62,10 +62,9 @@ def _incoming(solution: Solution, ports: tuple[float, float]) -> Complexes:
     return np.linalg.inv(np.eye(2) - reflection[:, None] * solution.s) @ launched / root
 
 
-def _local_loss(mpie: Mpie, slab: Substrate, frequency: Reals, x: Complexes) -> Reals:
+def _local_loss(mpie: Mpie, frequency: Reals, x: Complexes) -> Reals:
     """The solver's eq. 4.13, (triangle, frequency), for the currents `x`, (function, frequency)."""
-    mesh, basis = mpie.mesh, mpie.basis
-    conductor = Conductor(mesh, basis, slab)
+    mesh, basis, conductor = mpie.mesh, mpie.basis, mpie.conductor
     ohms = np.array([(conductor.weights(each) / per_ohm(each)).real for each in frequency]).T
     terms = zip(ohms, conductor.terms, strict=True)
     by_function = sum(each * (x.conj() * (term @ x)).real for each, term in terms) / 2

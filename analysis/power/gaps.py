@@ -5,6 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from analysis.constants import Reals
+from analysis.geometry import rings_of, sides_of
 
 _CLEAR = 1e-3  # of a step: a ray starts this far off its own edge
 _RAYS_A_CORNER = 8  # for each right angle
@@ -34,8 +35,6 @@ def gaps_from(own: BaseGeometry, every: BaseGeometry, step: float, reach: float)
 
 
 def _sides(shape: BaseGeometry) -> Reals:
-    """(side, 2, 2), of all its rings."""
-    rings = shapely.get_rings(shapely.get_parts(shape))
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    sides = np.stack([points[:-1], points[1:]], axis=1)[np.diff(ring) == 0]
+    """(side, 2, 2), without those of no length."""
+    sides = sides_of(rings_of(shape))
     return sides[(sides[:, 0] != sides[:, 1]).any(axis=1)]

@@ -3,10 +3,7 @@
 The sheet has linear finite elements, and the slab is a Green's function on the same triangles.
 """
 
-from typing import Any, cast
-
 import numpy as np
-import pythoncdt
 import shapely
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -14,8 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from analysis.constants import Indices, Reals
 from analysis.copper import Copper
+from analysis.geometry import areas_of, delaunay, rings_of, shape_of, sides_of
 from analysis.power.kernels import Kernel
-from analysis.power.loading import Loading, areas_of, nearest_triangles
+from analysis.power.loading import Loading, nearest_triangles
 from analysis.substrate import Substrate
 
 COPPER_CONDUCTIVITY, AIR_CONDUCTIVITY = 390.0, 0.026  # W/(m K)
@@ -33,8 +31,7 @@ class HeatedCopper:
     """The laminate's `conductivity` is in W/(m K)."""
 
     def __init__(self, copper: Copper, slab: Substrate, conductivity: float) -> None:
-        pieces = shapely.make_valid([shapely.Polygon(polygon) for polygon in copper.polygons])
-        whole = shapely.union_all(pieces, grid_size=_GRID)
+        whole = shape_of(copper, _GRID)
         self.shape = whole.buffer(_GRID, join_style="mitre").simplify(_TOLERANCE)
         self._sheet = COPPER_CONDUCTIVITY * slab.thickness
         spread = np.sqrt(self._sheet * slab.height / conductivity)
@@ -91,22 +88,14 @@ class HeatedCopper:
 
 def _triangulated(shape: BaseGeometry, cell: float) -> tuple[Reals, Indices]:
     """Close points along the outline, where heat crowds, and a triangular lattice within it."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.segmentize(shape, cell / 2)))
-    outline, ring = shapely.get_coordinates(rings, return_index=True)
-    outline, index = np.unique(outline, axis=0, return_inverse=True)
-    sides = np.column_stack([index.ravel()[:-1], index.ravel()[1:]])[np.diff(ring) == 0]
+    ends = sides_of(rings_of(shapely.segmentize(shape, cell / 2)))
+    outline, index = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True)
     left, low, right, high = shape.bounds
     x, y = np.meshgrid(np.arange(left, right, cell), np.arange(low, high, 0.87 * cell))
     x[::2] += cell / 2
     inside = shapely.contains_xy(shape.buffer(-cell / 3), x, y)
     points = np.vstack([outline, np.column_stack([x[inside], y[inside]])])
-    mesh = pythoncdt.Triangulation(
-        pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.DONT_CHECK, 0.0
-    )
-    mesh.insert_vertices(cast(Any, points))  # its stubs omit arrays
-    mesh.insert_edges(cast(Any, np.ascontiguousarray(sides, np.uintc)))
-    mesh.erase_outer_triangles_and_holes()
-    triangles = mesh.triangles_array()["vertices"].astype(np.intp)
+    triangles = delaunay(points, index.reshape(-1, 2), checked=False)
     # Rounding can leave a triangle with no area between three points of one straight side.
     triangles = triangles[areas_of(points[triangles]) > _GRID * cell / 100]
     used, triangles = np.unique(triangles, return_inverse=True)

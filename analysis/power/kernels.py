@@ -8,13 +8,12 @@ from scipy import integrate, special
 from scipy.spatial.distance import cdist
 
 from analysis.constants import Complexes, Reals
-from analysis.power.loading import areas_of
+from analysis.geometry import GAUSS_POINTS, areas_of, cross
 
 _DISTANCES = 30 * np.linspace(0, 1, 300) ** 2  # in heights; what lies beyond is left out
 _WAVENUMBERS = 3000
 _DECAYS = 6  # k h at the end of the spectrum, which falls as exp(-2 k h)
 _NEAR = 1.5  # times the sum of two triangles' radii: farther apart, they are points
-_OBSERVERS = np.eye(3) / 2 + 1 / 6  # (point, vertex): exact for a quadratic
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _ENTRIES_AT_ONCE = 500_000
 
@@ -68,7 +67,7 @@ class Kernel:
             rows = np.zeros_like(apart)
             rows[far] = np.interp(apart[far], self._distance, self._kernel, right=0) / apart[far]
             observer, source = np.nonzero(near)
-            places = (_OBSERVERS @ block)[observer].swapaxes(0, 1)
+            places = (GAUSS_POINTS @ block)[observer].swapaxes(0, 1)
             rows[near] = np.mean([self._potential(at, sources[source]) for at in places], axis=0)
             yield rows
 
@@ -81,7 +80,7 @@ class Kernel:
         side = np.roll(corners, -1, axis=1) - corners
         length = np.hypot(side[..., 0], side[..., 1])
         along = (start * side).sum(axis=2) / length
-        across = (start[..., 0] * side[..., 1] - start[..., 1] * side[..., 0]) / length
+        across = cross(start, side) / length
         p = np.maximum(np.abs(across), 1e-6 * length)
         first, last = np.arcsinh(along / p), np.arcsinh((along + length) / p)
         half = (last - first) / 2

@@ -35,9 +35,3 @@ def nearest_triangles(corners: Reals, places: Reals) -> Indices:
     outside = found < 0
     found[outside] = tree.query_nearest(points[outside], all_matches=False)[1]
     return found
-
-
-def areas_of(corners: Reals) -> Reals:
-    """(triangle,): positive where the corners run counter-clockwise."""
-    (ax, ay), (bx, by) = (corners[:, 1:] - corners[:, :1]).transpose(1, 2, 0)
-    return (ax * by - ay * bx) / 2

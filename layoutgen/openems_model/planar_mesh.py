@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from analysis.constants import Reals
 from analysis.copper import Port, Via
+from analysis.geometry import right_normals, sides_of
 from analysis.substrate import Substrate
 from layoutgen.openems_model import mesh
 from layoutgen.openems_model.mesh import CELL_ASPECT, GROWTH, Feed, Mesh
@@ -81,11 +82,13 @@ def planar_mesh(
 def _edges(sheet: BaseGeometry, reach: float) -> Edges:
     """A clearance of over `reach` is given as infinite."""
     parts = [shapely.geometry.polygon.orient(part) for part in polygons(sheet)]
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
-    start, stop = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
-    along = stop - start
-    outward = along[:, ::-1] * (1, -1) / np.hypot(*along.T)[:, None]
-    sides, middles = shapely.linestrings(np.stack([start, stop], axis=1)), (start + stop) / 2
+    ends = sides_of(shapely.get_rings(parts))
+    start, stop = ends.swapaxes(0, 1)
+    sides, middles, outward = (
+        shapely.linestrings(ends),
+        (start + stop) / 2,
+        right_normals(stop - start),
+    )
     rays = shapely.linestrings(np.stack([middles - reach * outward, middles + reach * outward], 1))
     own, met = shapely.STRtree(sides).query(rays, "intersects")
     facing = (outward[own] * outward[met]).sum(axis=1) < _FACING

@@ -8,11 +8,11 @@ function, whose current goes on down to the ground plane.
 import numpy as np
 from scipy import sparse
 
-from analysis.constants import Indices
+from analysis.constants import Complexes, Indices
 from analysis.fullwave.planar.mesh import WIRES_A_SIDE, FeedMesh, Mesh
+from analysis.geometry import GAUSS_POINTS
 
 MOST_FUNCTIONS = 4  # on one triangle
-GAUSS_POINTS = np.eye(3) / 2 + 1 / 6  # (point, vertex): exact for a quadratic on a triangle
 
 
 class Basis:
@@ -58,6 +58,10 @@ class Basis:
             sparse.csr_array((values.ravel(), place), (3 * count, self.size))
             for values in (current[..., 0], current[..., 1], charge[triangle, slot].repeat(3) / 3)
         ]
+
+    def moments(self, x: Complexes) -> list[Complexes]:
+        """The three `sources` of the coefficients `x`, each summed over every triangle."""
+        return [(each @ x).reshape(-1, 3, *x.shape[1:]).sum(axis=1) for each in self.sources]
 
     def of_feed(self, feed: FeedMesh) -> Indices:
         """(period, function): those across the start of a column, then those within it."""

@@ -6,17 +6,16 @@ in. Equal columns follow it. A via is a hexagonal hole, down whose sides the cur
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
 
 import numpy as np
-import pythoncdt
 import shapely
 from scipy.spatial import KDTree
 
 from analysis.constants import Indices, Reals
 from analysis.copper import Copper, Port, Via
 from analysis.fullwave.limits import CannotMesh
-from analysis.fullwave.planar.outline import Edges, Resolution, Rim, SizeField, cross
+from analysis.fullwave.planar.outline import Edges, Resolution, Rim, SizeField
+from analysis.geometry import areas_of, cross, delaunay, shape_of
 from analysis.substrate import Substrate
 
 VIA_SIDES = 6
@@ -68,7 +67,7 @@ class Mesh:
     @cached_property
     def areas(self) -> Reals:
         """(2, triangle)."""
-        return _areas(self.corners)
+        return areas_of(self.corners)
 
     @cached_property
     def on_copper(self) -> np.ndarray:
@@ -92,8 +91,7 @@ class Sheet:
     def __init__(self, copper: Copper, substrate: Substrate, longest: float) -> None:
         self._ports, self._vias = copper.ports, copper.vias
 
-        pieces = shapely.make_valid([shapely.Polygon(polygon) for polygon in copper.polygons])
-        whole = shapely.union_all(pieces, grid_size=_GRID)
+        whole = shape_of(copper, _GRID)
         corners = shapely.get_coordinates(whole)
         self._leads = [
             max(((corners - port[:2]) @ port.direction).max(), 0)
@@ -239,7 +237,7 @@ def _filled(fixed: Reals, sides: Indices, field: SizeField) -> tuple[Reals, Indi
     points = fixed
     while True:
         triangles = _delaunay(points, sides)
-        centres, areas = points[triangles].mean(axis=1), _areas(points[triangles])
+        centres, areas = points[triangles].mean(axis=1), areas_of(points[triangles])
         size = field(centres)
         excess = areas / (_LARGEST_AREA * size**2)
         large = np.argsort(-excess)[: (excess > 1).sum()]
@@ -263,7 +261,7 @@ def _filled(fixed: Reals, sides: Indices, field: SizeField) -> tuple[Reals, Indi
 def _smoothed(points: Reals, triangles: Indices, fixed: int, field: SizeField) -> Reals:
     """Each free point goes to the middle of its triangles, weighted by their wanted number."""
     centres = points[triangles].mean(axis=1)
-    weight = _areas(points[triangles]) / field(centres) ** 2
+    weight = areas_of(points[triangles]) / field(centres) ** 2
     sums = np.zeros((len(points), 3))
     np.add.at(
         sums,
@@ -277,21 +275,9 @@ def _smoothed(points: Reals, triangles: Indices, fixed: int, field: SizeField) -
 
 
 def _delaunay(points: Reals, sides: Indices) -> Indices:
-    mesh = pythoncdt.Triangulation(
-        pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
-    )
     try:
-        mesh.insert_vertices(cast(Any, np.ascontiguousarray(points)))  # its stubs omit arrays
-        mesh.insert_edges(cast(Any, np.ascontiguousarray(sides, np.uintc)))
+        return delaunay(points, sides, checked=True)
     except RuntimeError as error:
         raise CannotMesh(
             "the copper cannot be meshed. Remove slivers and points of contact."
         ) from error
-    mesh.erase_outer_triangles_and_holes()
-    return mesh.triangles_array()["vertices"].astype(np.intp)
-
-
-def _areas(corners: Reals) -> Reals:
-    return (
-        cross(corners[..., 1, :] - corners[..., 0, :], corners[..., 2, :] - corners[..., 0, :]) / 2
-    )

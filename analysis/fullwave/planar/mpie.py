@@ -53,18 +53,13 @@ class Mpie:
         top: float,
         progress: Progress,
     ) -> None:
-        self.mesh, self.basis, self._splitting, self._line, self._top = (
-            mesh,
-            basis,
-            splitting,
-            line,
-            top,
-        )
+        self.mesh, self.basis = mesh, basis
+        self._splitting, self._line, self._top = splitting, line, top
         self._free = np.ones(basis.size, bool)
         for feed in mesh.feeds:
             self._free[basis.of_feed(feed)] = False
-        self._conductor = Conductor(mesh, basis, line.substrate)
-        self._near = near = NearField(mesh, basis, neighbours, splitting, self._conductor, progress)
+        self.conductor = Conductor(mesh, basis, line.substrate)
+        self._near = near = NearField(mesh, basis, neighbours, splitting, self.conductor, progress)
         self._grid = grid = Grid(mesh, basis, self._free, splitting.pitch)
 
         self._feeds = [PlanarFeed(feed, mesh, basis, grid, near) for feed in mesh.feeds]
@@ -74,18 +69,12 @@ class Mpie:
     def solve(self, frequency: float) -> Solution:
         smooth, weights = self._splitting.smooth(frequency), self._near.weights(frequency)
         widths = np.array([feed.port.width for feed in self.mesh.feeds])
-        guesses = (
-            2
-            * np.pi
-            * frequency
-            / C0
-            * np.sqrt(self._line.mode(widths, np.array([frequency])).permittivity[:, 0])
-        )
+        permittivity = self._line.mode(widths, np.array([frequency])).permittivity[:, 0]
+        guesses = 2 * np.pi * frequency / C0 * np.sqrt(permittivity)
         fields = field_wavenumbers(Medium.at(self._line.substrate, frequency))
         times = 1
         if self._line.substrate.lid and fields[0] == fields[1]:
-            # The wave between the plates falls so slowly that the window must stay several waves
-            # long.
+            # The wave between the plates falls slowly, so the window must be several waves long.
             phase = self._line.substrate.wavenumber(frequency) * self.mesh.period * FEED_PITCHES
             times = 2 ** int(np.clip(np.ceil(np.log2(_WINDOW_PHASE / phase)), 0, _MOST_DOUBLINGS))
         far = smooth.continued(fields[0], times) if times > 1 else smooth
@@ -109,11 +98,11 @@ class Mpie:
 
     def by_finish(self, solution: Solution) -> Complexes:
         """(2, 2): the change of S for each ohm of surface resistance on the finished faces."""
-        if not self._conductor.terms:
+        if not self.conductor.terms:
             return np.zeros((2, 2), complex)
         x = self.coefficients(solution)
         return solution.border.scaled(
-            per_ohm(solution.frequency) * x.T @ (self._conductor.finished @ x)
+            per_ohm(solution.frequency) * x.T @ (self.conductor.finished @ x)
         )
 
     def radiated(self, solution: Solution) -> float:

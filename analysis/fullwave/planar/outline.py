@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 
 from analysis.constants import Indices, Reals
 from analysis.fullwave.limits import CannotMesh
+from analysis.geometry import cross, right_normals, sides_of
 from analysis.substrate import Substrate
 
 GROWTH = 0.8  # of cell size with distance, as the charge of a corner dies away
@@ -84,9 +85,9 @@ class Edges:
     def _samples(self) -> tuple[KDTree, Reals, Reals]:
         """Along the edge, with how far a ray goes at right angles: into the copper, and out."""
         fine = [shapely.segmentize(shapely.LineString(ring), self._step) for ring in self.rings]
-        pieces = np.concatenate([_segments(shapely.get_coordinates(line)) for line in fine])
+        pieces = sides_of(fine)
         middle, along = pieces.mean(axis=1), pieces[:, 1] - pieces[:, 0]
-        normal, reach = _outward(along), 4 * self._largest
+        normal, reach = right_normals(along), 4 * self._largest
         walls = shapely.STRtree(shapely.linestrings(pieces))
         lengths = np.full((2, len(middle)), reach)
         for length, way in zip(lengths, (-normal, normal), strict=True):
@@ -189,7 +190,7 @@ class Edges:
     ) -> Rim:
         before = np.argsort(following)
         along = nodes[following] - nodes
-        length, normal = np.hypot(*along.T), _outward(along)
+        length, normal = np.hypot(*along.T), right_normals(along)
         ahead = np.where(is_open[:, None], normal[before], normal)
         behind = np.where(is_open[before, None], normal, normal[before])
         mitre = (ahead + behind) / np.maximum(1 + (ahead * behind).sum(axis=1), 0.25)[:, None]
@@ -292,15 +293,3 @@ def _tangled(rim: Rim, holes: list[Reals]) -> np.ndarray:
 
 def _is_among(points: Reals, others: Reals) -> np.ndarray:
     return (np.abs(points[:, None] - others).max(axis=2) < 3e-9).any(axis=1)
-
-
-def _segments(line: Reals) -> Reals:
-    return np.stack([line[:-1], line[1:]], axis=1)
-
-
-def _outward(along: Reals) -> Reals:
-    return along[:, ::-1] * [1, -1] / np.hypot(*along.T)[:, None]
-
-
-def cross(first: Reals, second: Reals) -> Reals:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]

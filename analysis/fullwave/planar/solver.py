@@ -175,13 +175,9 @@ def copper_current(copper: Copper, line: CrossSection, frequency: float) -> Surf
     with threadpool_limits(1):
         mpie = problem.equation(Meter(None))
         solution = mpie.solve(max(frequency, problem.floor))
-    mesh, x = (
-        mpie.mesh,
-        mpie.coefficients(solution)[:, 0] * np.sqrt(2 / abs(solution.impedances[0])),
-    )
-    moments = np.hypot(
-        *(np.abs((source @ x).reshape(-1, 3).sum(axis=1)) for source in mpie.basis.sources[:2])
-    )
+    mesh, x = mpie.mesh, mpie.coefficients(solution)[:, 0]
+    along_x, along_y, _ = mpie.basis.moments(x * np.sqrt(2 / abs(solution.impedances[0])))
+    moments = np.hypot(np.abs(along_x), np.abs(along_y))
     beyond = mesh.beyond_ports(mesh.points[1])
     shown = np.abs(beyond).sum(axis=1)[mesh.triangles].min(axis=1) == 0
     # Each vertex shows the mean over its triangles.
