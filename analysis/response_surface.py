@@ -80,8 +80,7 @@ class ResponseSurface:
         residuals = powers[..., 1:].reshape(len(solved), 2, *nominal.shape)
         return cls(frequency, nominal, powers[..., 0].real, residuals)
 
-    def __call__(self, shares: Reals, at: Reals, stretch: float = 1.0) -> Complexes:
-        """`stretch` is one more, of the frequency axis alone."""
+    def __call__(self, shares: Reals, at: Reals) -> Complexes:
         powers = np.column_stack([shares, shares**2])
         s = self.nominal + np.tensordot(powers, self.residuals, 2)
-        return resampled(self.frequency, s, at * stretch * np.exp((powers * self.stretches).sum()))
+        return resampled(self.frequency, s, at * np.exp((powers * self.stretches).sum()))

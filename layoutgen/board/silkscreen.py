@@ -17,7 +17,7 @@ from layoutgen.inputs.text import one_line
 from layoutgen.polygons import polygons, regions, snapped
 
 CLEARANCE = 0.4  # from bare copper and from the board's edge
-_HEIGHTS = (1.0, 2.0)
+_HEIGHTS = (1.0, 2.0)  # of text: every listed fab prints the lesser
 _END_GAP = 1.0
 
 _FONT = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans-Bold.ttf"

@@ -1,1 +1,1 @@
-"""An openEMS model of a strip: its mesh and materials, and the script that runs it."""
+"""An openEMS model of the copper: its mesh and materials, and the script that runs it."""

@@ -51,16 +51,16 @@ def describe(
 
     if strip:
         thin = replace(strip, width=cross_section.sheet_width(strip.width))
-        mesh = _affordable(mesh_for(thin, substrate, top, cell, substrate.lid), cell)
+        mesh = _affordable(mesh_for(thin, substrate, top, cell), cell)
         shape: Description = {"strip": {"x_mm": _mm(thin.z), "width_mm": _mm(thin.width)}}
         places: list[Description] = [{}, {}]
     else:
         sheet = Sheet.of(copper, cross_section)
-        mesh = _affordable(sheet.mesh(top, cell, substrate.lid), cell)
+        mesh = _affordable(sheet.mesh(top, cell), cell)
         metal = sheet.metal(mesh, cell)._asdict()
         shape = {"boxes_mm": {name: _mm(np.array(each)) for name, each in metal.items()}}
         places = [_place(port) for port in sheet.ports]
-    # The formulas are for a bare line; under a cover or a lid the probes give the impedance.
+    # The formulas are for a bare line; for any other the probes give the impedance.
     widths = np.array([port.width for port in copper.ports])
     impedances = cross_section.mode(widths, frequency).impedance.tolist()
     return {

@@ -49,9 +49,7 @@ def default_cell(substrate: Substrate, top_frequency: float) -> float:
     return min(slab_wavelength(substrate, top_frequency) / 90, substrate.height / 4)
 
 
-def mesh_for(
-    strip: Strip, substrate: Substrate, top_frequency: float, cell: float, lid: float | None
-) -> Mesh:
+def mesh_for(strip: Strip, substrate: Substrate, top_frequency: float, cell: float) -> Mesh:
     """Cells `cell` wide and twice as long on the copper, finer at a neck, growing outside."""
     wavelength = slab_wavelength(substrate, top_frequency)
     # Two lines on the narrowest copper, and its edge a third of a cell past the second.
@@ -59,7 +57,7 @@ def mesh_for(
     margin = max(5 * substrate.height, float(strip.width.max()) / 2)
     x, feeds = _along(strip, substrate.height, wavelength, CELL_ASPECT * cell)
     y = _across(strip, finest, cell, margin, max(cell, wavelength / 10))
-    z = upward(substrate, sqrt(finest * cell), margin, wavelength, lid)
+    z = upward(substrate, sqrt(finest * cell), margin, wavelength)
     return Mesh(x, y, z, feeds)
 
 
@@ -128,11 +126,9 @@ def _across(strip: Strip, finest: float, cell: float, margin: float, largest: fl
     return _with_absorber(np.concatenate([[-finest / 2], lines]))
 
 
-def upward(
-    substrate: Substrate, finest: float, margin: float, wavelength: float, lid: float | None
-) -> Reals:
+def upward(substrate: Substrate, finest: float, margin: float, wavelength: float) -> Reals:
     """Up to the lid, or else into an absorber."""
-    height = substrate.height
+    height, lid = substrate.height, substrate.lid
     in_slab = min(height / 4, wavelength / 20)
     in_air = wavelength * sqrt(substrate.er) / 15
     if lid:

@@ -50,9 +50,9 @@ class Sheet:
         ports = tuple(port._replace(width=port.width + 2 * growth) for port in copper.ports)
         return cls(drawn, shape, ports, copper.vias, cross_section)
 
-    def mesh(self, top_frequency: float, cell: float, lid: float | None) -> Mesh:
+    def mesh(self, top_frequency: float, cell: float) -> Mesh:
         substrate = self.cross_section.substrate
-        return planar_mesh(self.shape, self.ports, self.vias, substrate, top_frequency, cell, lid)
+        return planar_mesh(self.shape, self.ports, self.vias, substrate, top_frequency, cell)
 
     def metal(self, mesh: Mesh, cell: float) -> Metal:
         x, y = mesh.x, mesh.y

@@ -43,7 +43,6 @@ def planar_mesh(
     substrate: Substrate,
     top_frequency: float,
     cell: float,
-    lid: float | None,
 ) -> Mesh:
     """Cells are `cell` wide at an edge, finer at narrow parts, and up to twice that between."""
     wavelength, height = mesh.slab_wavelength(substrate, top_frequency), substrate.height
@@ -74,7 +73,7 @@ def planar_mesh(
         for number, port in enumerate(ports):
             if side := port.direction[axis]:
                 feeds[number] = lead.feeds(len(lines[axis]))[side > 0]
-    z = mesh.upward(substrate, float(np.sqrt(finest * cell)), margin, wavelength, lid)
+    z = mesh.upward(substrate, float(np.sqrt(finest * cell)), margin, wavelength)
     both: tuple[Feed, Feed] = feeds[0], feeds[1]
     return Mesh(lines[0], lines[1], z, both)
 
