@@ -41,10 +41,6 @@ class Strip:
         rise, run = np.abs(np.diff(self.width)), np.diff(self.z)
         return (rise > 2 * _STEEP * run) & (rise > self.width[1:] / 20)
 
-    @property
-    def is_smooth(self) -> bool:
-        return not self.steps.any()
-
     def width_at(self, z: Reals) -> Reals:
         """The width at each position; exactly on a step, the width after it."""
         return np.interp(z, self.z, self.width)
@@ -113,6 +109,11 @@ class Copper:
         """`None` where S refers to the feeds' own waves."""
         first, second = (port.impedance for port in self.ports)
         return None if first is None or second is None else (first, second)
+
+    @property
+    def is_smooth_strip(self) -> bool:
+        """Only then does the line model follow it closely enough to be mapped to full wave."""
+        return self.strip is not None and not self.strip.steps.any()
 
     @property
     def path_length(self) -> float:

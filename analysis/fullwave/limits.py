@@ -49,6 +49,11 @@ def planar_unknowns(
     return int(3.3 * area / cell**2 + 2 * np.hypot(dx, dy).sum() / cell + 30 * len(copper.vias))
 
 
+def require_refinement(refinement: float) -> None:
+    if not 0 < refinement < np.inf:
+        raise ValueError(f"refinement must be a positive number, not {refinement:g}")
+
+
 def require_single_mode(feed_width: float, substrate: Substrate, top: float, size: Size) -> None:
     wavelength = 2 * np.pi / substrate.wavenumber(top)
     # The fringing field makes a feed act about one height wider.

@@ -38,8 +38,7 @@ def roughly_modelled(dut: Dut, guess: Laminate) -> Dut:
 
 
 def model_near(dut: Dut, solved_on: Laminate, meter: Meter) -> Model:
-    smooth = dut.copper.strip and dut.copper.strip.is_smooth
-    return (_space_mapped if smooth else _on_surface)(dut, solved_on, meter)
+    return (_space_mapped if dut.copper.is_smooth_strip else _on_surface)(dut, solved_on, meter)
 
 
 def _space_mapped(dut: Dut, solved_on: Laminate, meter: Meter) -> Model:

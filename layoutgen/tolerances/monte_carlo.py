@@ -3,7 +3,7 @@
 `samples` are (sample, tolerance), in the shares that `Variation.of` takes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Self
@@ -19,10 +19,16 @@ from layoutgen.findings import Finding
 from layoutgen.inputs.design import Design, load_in_model
 from layoutgen.prediction.response import Response
 from layoutgen.prediction.solvers import solver_of
-from layoutgen.prediction.spec import band_frequencies, requirements, spec_top_hz, top_frequency_hz
+from layoutgen.prediction.spec import (
+    Requirement,
+    band_frequencies,
+    requirements,
+    spec_top_hz,
+    top_frequency_hz,
+)
 from layoutgen.synthesis import strip_of
 from layoutgen.tolerances.surrogate import FastSweep, SolvedSurrogate, Surrogate, full_wave_mapping
-from layoutgen.tolerances.variation import CORNERS, NOMINAL, TOLERANCES, Variation
+from layoutgen.tolerances.variation import CORNERS, NOMINAL, TOLERANCES, Variation, spreads_of
 
 CONFIDENCE = 0.95
 
@@ -61,8 +67,8 @@ def wilson_interval(passes: int, samples: int) -> tuple[float, float]:
 
 
 def by_surface(nominal: Response, copper: Copper) -> bool:
-    """True where no line model follows the copper closely enough to be mapped to it."""
-    return nominal.solver.full_wave and not (copper.strip and copper.strip.is_smooth)
+    """True where the samples come from a response surface, and not from the line model."""
+    return nominal.solver.full_wave and not copper.is_smooth_strip
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +103,7 @@ class MonteCarlo:
             if progress:
                 progress(row, len(samples))
             s = sweep(Variation.of(self.design, shares))
-            margins[row] = [need.margin_db(s[need.inside(self._frequency)]).min() for need in needs]
+            margins[row] = _least_margins_db(needs, self._frequency, s)
         low, high = self.drift_db
         return margins + self.bias_db + (-samples).clip(0) @ low + samples.clip(0) @ high
 
@@ -109,13 +115,12 @@ class MonteCarlo:
 
     def influences(self) -> tuple[Influence, ...]:
         """The one that costs most comes first."""
-        alone, given = np.eye(len(TOLERANCES)), self.design.tolerance
+        alone, spreads = np.eye(len(TOLERANCES)), spreads_of(self.design)
         margins = (self.margins_db(np.vstack([NOMINAL, alone, -alone])) * self._weights).min(axis=1)
         nominal, worst = float(margins[0]), margins[1:].reshape(2, -1).min(axis=0).tolist()
-        spreads = (given.er, given.height_mm, given.etch_mm, given.tan_delta)
         found = [
             Influence(name, spread, margin, nominal - margin)
-            for name, spread, margin in zip(TOLERANCES, spreads, worst, strict=True)
+            for (name, spread), margin in zip(spreads.items(), worst, strict=True)
         ]
         return tuple(sorted(found, key=lambda influence: influence.margin_db))
 
@@ -125,12 +130,10 @@ class MonteCarlo:
         The nominal mapping does not follow all that changes with the laminate: leakage round a deep
         stop band, above all, grows with the height.
         """
-        tolerance, drift = self.design.tolerance, np.zeros_like(self.drift_db)
+        spreads, drift = spreads_of(self.design), np.zeros_like(self.drift_db)
         mapped = isinstance(self.surrogate, Surrogate)  # a response surface has those ends already
-        varied = {"er": tolerance.er, "height": tolerance.height_mm} if mapped else {}
-        ends = [
-            (side, TOLERANCES.index(name)) for name in varied if varied[name] for side in (0, 1)
-        ]
+        varied = [name for name in ("er", "height") if mapped and spreads[name]]
+        ends = [(side, TOLERANCES.index(name)) for name in varied for side in (0, 1)]
         *parts, last = meter.split(len(ends) + 1)
         for (side, index), part in zip(ends, parts, strict=True):
             shares = np.eye(len(TOLERANCES))[index] * (-1, 1)[side]
@@ -155,10 +158,8 @@ class MonteCarlo:
         frequency = np.union1d(self._frequency, [top_frequency_hz(design)])
         s = solver_of(design).solve(etched, frequency, meter).s
         s = through_connectors(s, frequency, design.connectors)
-        solved = [
-            need.margin_db(s[need.inside(frequency)]).min() for need in requirements(design.spec)
-        ]
-        return np.array(solved) - self.margins_db(shares[None])[0]
+        solved = _least_margins_db(requirements(design.spec), frequency, s)
+        return solved - self.margins_db(shares[None])[0]
 
     @property
     def _weights(self) -> list[float]:
@@ -177,3 +178,7 @@ class MonteCarlo:
             return partial(self.surrogate, frequency=frequency)
         trials = [Variation.of(self.design, shares) for shares in CORNERS[[0, -1]]]
         return FastSweep.proven(self.surrogate, frequency, self.delay, trials)
+
+
+def _least_margins_db(needs: Iterable[Requirement], frequency: Reals, s: Complexes) -> Reals:
+    return np.array([need.margin_db(s[need.inside(frequency)]).min() for need in needs])

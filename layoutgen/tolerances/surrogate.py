@@ -23,7 +23,7 @@ from analysis.twoport import as_entries, as_matrices
 from layoutgen.inputs.design import Design
 from layoutgen.prediction.solvers import solver_of
 from layoutgen.prediction.spec import band_frequencies, spec_top_hz, top_frequency_hz
-from layoutgen.tolerances.variation import NOMINAL, TOLERANCES, Variation
+from layoutgen.tolerances.variation import NOMINAL, TOLERANCES, Variation, spreads_of
 
 _FITTED_PER_RIPPLE = 6  # points of the full-wave sweep from which the mapping is extracted
 _FITTED = (40, 200)  # the least and the most of those
@@ -87,15 +87,14 @@ class SolvedSurrogate:
             varied, etched = Variation.of(design, shares).applied(design, copper)
             return solver_of(varied).solve(etched, frequency, next(parts)).s
 
-        tolerance, alone = design.tolerance, np.eye(len(TOLERANCES))
-        spreads = tolerance.er, tolerance.height_mm, tolerance.etch_mm, tolerance.tan_delta
+        spreads, alone = spreads_of(design), np.eye(len(TOLERANCES))
         # Loss acts in proportion, so one end of it will do.
         ends = [
             (
                 solved(-shares) if spread and name != "tan_delta" else None,
                 solved(shares) if spread else None,
             )
-            for name, spread, shares in zip(TOLERANCES, spreads, alone, strict=True)
+            for (name, spread), shares in zip(spreads.items(), alone, strict=True)
         ]
         return cls(ResponseSurface.through(frequency, solved(NOMINAL[0]), ends), design.connectors)
 

@@ -21,6 +21,13 @@ CORNERS = np.array(list(product([-1.0, 1.0], repeat=len(TOLERANCES))))
 _LEAST_WIDTH_LEFT = 0.05  # as a share; a strip that is etched away is then as good as open
 
 
+def spreads_of(design: Design) -> dict[str, float]:
+    """By the names in `TOLERANCES`, and in the design's units."""
+    given = design.tolerance
+    spreads = given.er, given.height_mm, given.etch_mm, given.tan_delta
+    return dict(zip(TOLERANCES, spreads, strict=True))
+
+
 @dataclass(frozen=True)
 class Variation:
     cross_section: CrossSection

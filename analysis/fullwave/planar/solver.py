@@ -17,6 +17,7 @@ from analysis.fullwave.limits import (
     lowest_frequency,
     planar_unknowns,
     require_affordable,
+    require_refinement,
     require_single_mode,
 )
 from analysis.fullwave.planar.basis import Basis
@@ -43,8 +44,7 @@ class Problem:
     def __init__(
         self, copper: Copper, line: CrossSection, top: float, refinement: float = 1.0
     ) -> None:
-        if not 0 < refinement < np.inf:
-            raise ValueError(f"refinement must be a positive number, not {refinement:g}")
+        require_refinement(refinement)
         self.copper, self.line, slab = copper, line, line.substrate
         self._extent = np.ptp(np.vstack(copper.polygons), axis=0)
         feed = max(port.width for port in copper.ports)

@@ -15,6 +15,7 @@ from analysis.fullwave.limits import (
     Size,
     lowest_frequency,
     require_affordable,
+    require_refinement,
     require_single_mode,
 )
 from analysis.fullwave.ports import FEED_PITCHES
@@ -96,8 +97,7 @@ def problem_size(
     strip: Strip, cross_section: CrossSection, top: float, refinement: float = 1.0
 ) -> Size:
     """A quick estimate for a sweep that ends at `top`. Its factors are measured bytes per entry."""
-    if not 0 < refinement < np.inf:
-        raise ValueError(f"refinement must be a positive number, not {refinement:g}")
+    require_refinement(refinement)
     substrate = cross_section.substrate
     top = max(top, lowest_frequency(strip.length, strip.width.max(), substrate))
     pitch = grid_pitch(strip, substrate, top, refinement)
