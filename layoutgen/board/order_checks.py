@@ -122,7 +122,7 @@ def _laminate(design: Design, _: Board) -> _Remarks:
             f"Ask the fab first, or use one that it lists: {', '.join(fab['laminates'])}.",
         )
         return
-    laminate = presets.laminates()[substrate.preset or ""]
+    laminate = presets.laminate_of(substrate)
     if substrate.core_mm != laminate.get("core_mm"):
         message = f"this is not the stack-up of {substrate.title}, which the fab is asked for."
         yield "preset-differs", "substrate.core", message, "Remove either core or the preset."
@@ -144,7 +144,7 @@ def _laminate(design: Design, _: Board) -> _Remarks:
 def _named_parts(design: Design, _: Board) -> _Remarks:
     """A name goes to the fab or the supplier, so it must agree with the numbers."""
     substrate, launch = design.substrate, design.launch
-    laminate = presets.laminates().get(substrate.preset or "")
+    laminate = presets.laminate_of(substrate)
     if laminate and abs(substrate.er / laminate["er"] - 1) > _SAME_LAMINATE:
         message = f"the fab is asked for {substrate.title}, whose er is {laminate['er']:g}."
         yield "preset-differs", "substrate.er", message, "Remove either er or the preset."
@@ -196,7 +196,7 @@ def _margin(design: Design, _: Board) -> _Remarks:
 def _copper(design: Design, _: Board) -> _Remarks:
     fab, rules = presets.fabs()[design.board.fab], design.rules
     as_listed = all(getattr(rules, key) == fab[key] for key in ("min_trace_mm", "min_space_mm"))
-    usual_mm = presets.laminates().get(design.substrate.preset or "", {}).get("copper_mm", 0)
+    usual_mm = presets.laminate_of(design.substrate).get("copper_mm", 0)
     if design.substrate.copper_mm > max(_ONE_OUNCE_AT_MOST, usual_mm) and as_listed:
         message = f"{fab['title']}'s limits here are for 1 oz; thicker copper needs wider features."
         mend = "Give the fab's min_trace and min_space for this copper under [rules]."

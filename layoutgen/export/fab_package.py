@@ -47,7 +47,7 @@ def fab_package(design: Design, board: Board) -> bytes:
 def order_rows(design: Design, board: Board) -> list[tuple[str, str]]:
     """What to order, as labels and values."""
     substrate, settings = design.substrate, design.board
-    coppers, neck = len(board.stackup.of_kind("copper")), through_neck(board.circuit, board.ports)
+    coppers, neck = board.stackup.coppers, through_neck(board.circuit, board.ports)
     holes = Counter(hole.drill for hole in board.holes)
     drills = ", ".join(f"{count} x {drill:g} mm" for drill, count in sorted(holes.items()))
     material = f"er {substrate.er:g}, tan delta {substrate.tan_delta:g}"

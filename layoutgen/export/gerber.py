@@ -46,7 +46,7 @@ def gerber_files(board: Board) -> list[GerberFile]:
 
 
 def drill_file(board: Board) -> GerberFile:
-    function = f"Plated,1,{len(board.stackup.of_kind('copper'))},PTH"
+    function = f"Plated,1,{board.stackup.coppers},PTH"
     return GerberFile("DRL", "plated holes", function, format="NC")
 
 

@@ -33,7 +33,7 @@ def job_file(design: Design, board: Board, files: Mapping[str, GerberFile], rema
         "GeneralSpecs": {
             "ProjectId": {"Name": design.title, "GUID": str(identity), "Revision": "1"},
             "Size": {"X": round(board.length, 4), "Y": round(board.breadth, 4)},
-            "LayerNumber": len(board.stackup.of_kind("copper")),
+            "LayerNumber": board.stackup.coppers,
             "BoardThickness": substrate.thickness_mm,
             "Finish": one_line(design.board.finish),
             "Notes": remark,

@@ -365,9 +365,9 @@ def kicad_pro(design: Design) -> bytes:
 def _surroundings(design: Design) -> list[str]:
     """What else the board that takes the footprint must have."""
     substrate, board = design.substrate, design.board
-    needs = [f"ground on In1.Cu, top copper {substrate.copper_mm * 1e3:g} um"] * bool(
-        substrate.core_mm
-    )
+    needs = []
+    if substrate.core_mm:
+        needs.append(f"ground on In1.Cu, top copper {substrate.copper_mm * 1e3:g} um")
     if board.mask == "covered":
         needs.append(f"under {board.mask_thickness_mm * 1e3:g} um of mask, er {board.mask_er:g}")
     if board.pour_gap_mm:

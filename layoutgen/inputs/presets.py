@@ -1,15 +1,15 @@
 """The templates and the tables that ship, and the defaults that they supply."""
 
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from analysis.substrate import Coat
 from layoutgen.errors import InputError
 from layoutgen.inputs import quantities
-from layoutgen.inputs.quantities import split_quantity
+from layoutgen.inputs.quantities import chosen, read_field, split_quantity
 from layoutgen.inputs.sections import (
     USUAL_COPPER_MM,
     BoardSection,
@@ -29,7 +29,6 @@ _FOLDER = next(p for p in (_PACKAGE / "templates", _PACKAGE.parent / "templates"
 Table = dict[str, dict[str, Any]]
 
 Values = Mapping[str, Any]
-T = TypeVar("T")
 
 DEFAULT_FAB = "jlcpcb"
 STANDARD_CONNECTOR = "142-0701-801"
@@ -49,6 +48,11 @@ def shipped_table(name: str) -> Table:
 
 def laminates() -> Table:
     return shipped_table("laminates")
+
+
+def laminate_of(substrate: SubstrateSection) -> dict[str, Any]:
+    """Its row of `laminates`, which is empty without a preset."""
+    return laminates().get(substrate.preset or "", {})
 
 
 def fabs() -> Table:
@@ -75,14 +79,14 @@ def read_substrate(values: Values, origin: str) -> SubstrateSection:
     laminate: Values = {}
     filled: dict[str, Any] = {}
     if "preset" in values:
-        name = _chosen(values["preset"], laminates(), origin, "substrate.preset")
+        name = chosen(values["preset"], laminates(), origin, "substrate.preset")
         laminate = laminates()[name]
         filled = {key: laminate[key] for key in ("er", "tan_delta")}
         filled["measured_at"] = laminate["measured_at_ghz"]
         filled |= _entries(laminate, ["copper", "core", "core_er", "inner_copper"])
         values = {**values, "preset": name}
     copper, height, thickness = (
-        _attempt(read, values[key], origin, f"substrate.{key}") if key in values else None
+        read_field(read, values[key], origin, f"substrate.{key}") if key in values else None
         for key, read in (
             ("copper", quantities.read_copper),
             ("height", quantities.read_height),
@@ -121,7 +125,7 @@ def _four_layers(filled: Values, values: Values, origin: str) -> SubstrateSectio
             for key in counts
         }
         sizes = (
-            n * _attempt(read[key], keys[key], origin, f"substrate.{key}")
+            n * read_field(read[key], keys[key], origin, f"substrate.{key}")
             for key, n in counts.items()
         )
         keys["thickness"] = f"{sum(sizes):.1f} mm"
@@ -136,19 +140,16 @@ def connector_for(thickness_mm: float) -> str:
 def read_sweep(values: Values, spec: tuple[SpecBand, ...], origin: str) -> SweepSection:
     stop_ghz = min(1.25 * max(band.band_ghz[1] for band in spec), 1000) if spec else 10.0
     if "stop" in values:
-        stop_ghz = _attempt(quantities.read_frequency, values["stop"], origin, "sweep.stop")
+        stop_ghz = read_field(quantities.read_frequency, values["stop"], origin, "sweep.stop")
     filled = {"start": f"{stop_ghz / 200} GHz", "stop": f"{stop_ghz} GHz"}
     return SweepSection.read({**filled, **values}, origin, "sweep")
 
 
 def read_board(values: Values, laminate: SubstrateSection, origin: str) -> BoardSection:
-    offer, fitting = (
-        laminates().get(laminate.preset or "", {}),
-        connector_for(laminate.thickness_mm),
-    )
-    fab = _chosen(values.get("fab", offer.get("fab", DEFAULT_FAB)), fabs(), origin, "board.fab")
+    offer, fitting = laminate_of(laminate), connector_for(laminate.thickness_mm)
+    fab = chosen(values.get("fab", offer.get("fab", DEFAULT_FAB)), fabs(), origin, "board.fab")
     known = ["none", "generic", *connectors()]
-    connector = _chosen(values.get("connector", fitting), known, origin, "board.connector")
+    connector = chosen(values.get("connector", fitting), known, origin, "board.connector")
     filled = {
         "margin": max(MARGIN_IN_HEIGHTS * laminate.height_mm, 3.0),
         "finish": fabs()[fab]["default_finish"],
@@ -219,7 +220,7 @@ def read_tolerance(
         "er_tolerance": ASSUMED_ER_TOLERANCE * laminate.er,
         "tan_delta_tolerance": ASSUMED_TAN_DELTA_TOLERANCE,
     }
-    table = laminates().get(laminate.preset or "", assumed)
+    table = laminate_of(laminate) or assumed
     nominal = {"er": laminate.er, "height": laminate.height_mm, "tan_delta": laminate.tan_delta}
     filled = {
         "er": table["er_tolerance"],
@@ -229,7 +230,7 @@ def read_tolerance(
     }
     for key, value in values.items():
         bare = value.strip().lstrip("±") if isinstance(value, str) else value
-        number, unit = _attempt(split_quantity, bare, origin, f"tolerance.{key}")
+        number, unit = read_field(split_quantity, bare, origin, f"tolerance.{key}")
         filled[key] = number / 100 * nominal[key] if unit == "%" and key in nominal else bare
     spread = ToleranceSection.read(filled, origin, "tolerance")
     for key, amount in (("er", spread.er), ("height", spread.height_mm)):
@@ -240,8 +241,7 @@ def read_tolerance(
 
 
 def _height_tolerance_mm(laminate: SubstrateSection, share_without_preset: float) -> float:
-    table = laminates().get(laminate.preset or "")
-    if table is None:
+    if not (table := laminate_of(laminate)):
         return share_without_preset * laminate.height_mm
     sold_mm = laminate.thickness_mm if table["sold_by"] == "finished" else laminate.height_mm
     size_mm, tolerance_mm = _row_for(sold_mm, table["height_tolerance_mm"])
@@ -255,14 +255,3 @@ def _row_for(size_mm: float, rows: list[list[float]]) -> list[float]:
 def _entries(table: Values, keys: list[str]) -> dict[str, Any]:
     """Those of a design file's keys that it has. A table adds _mm to a length's."""
     return {key: table[own] for key in keys for own in (key, f"{key}_mm") if own in table}
-
-
-def _chosen(value: object, known: Iterable[str], origin: str, field: str) -> str:
-    return _attempt(lambda name: quantities.choose(name, known), value, origin, field)
-
-
-def _attempt(read: Callable[[object], T], value: object, origin: str, field: str) -> T:
-    try:
-        return read(value)
-    except ValueError as error:
-        raise InputError(origin, field, str(error)) from None

@@ -10,7 +10,7 @@ from layoutgen import caps
 from layoutgen.errors import InputError
 from layoutgen.inputs import quantities
 from layoutgen.inputs.copper_profile import CopperProfile
-from layoutgen.inputs.quantities import choose, count, plain, shown
+from layoutgen.inputs.quantities import chosen, count, plain, shown
 from layoutgen.inputs.sections import KeyProblem, Section
 from layoutgen.inputs.taper_profile import KlopfensteinProfile, TaperProfile
 
@@ -173,10 +173,7 @@ def _next_row(
 def read_profile(values: Mapping[str, Any], origin: str, ports: tuple[float, float]) -> Profile:
     default = "table" if values.keys() & {"points", "impedances"} else "sine"
     default = "copper" if "polygons" in values else default
-    try:
-        shape = choose(values.get("shape", default), KINDS)
-    except ValueError as error:
-        raise InputError(origin, "profile.shape", str(error)) from None
+    shape = chosen(values.get("shape", default), KINDS, origin, "profile.shape")
     kind = KINDS[shape]
     for key in values:
         if key not in kind.file_keys():

@@ -9,9 +9,13 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from pydantic import BeforeValidator, PlainSerializer
+
+from layoutgen.errors import InputError
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +162,19 @@ def choose(value: object, known: Iterable[str]) -> str:
     guess = nearest(str(value), names)
     hint = f"Did you mean '{guess}'? " if guess else ""
     raise ValueError(f"{shown(value)} is not known. {hint}Choose from {', '.join(names)}.")
+
+
+def read_field(read: Callable[[object], T], value: object, origin: str, field: str) -> T:
+    """`read(value)`, whose refusal is an error in `field`."""
+    try:
+        return read(value)
+    except ValueError as error:
+        raise InputError(origin, field, str(error)) from None
+
+
+def chosen(value: object, known: Iterable[str], origin: str, field: str) -> str:
+    """`choose`, for a field."""
+    return read_field(lambda name: choose(name, known), value, origin, field)
 
 
 def one_of(*names: str) -> BeforeValidator:

@@ -52,6 +52,10 @@ class Stackup:
         return [layer for kind in kinds for layer in self.layers if layer.kind == kind]
 
     @property
+    def coppers(self) -> int:
+        return len(self.of_kind("copper"))
+
+    @property
     def thickness_mm(self) -> float:
         """Without the masks."""
         return sum(layer.thickness_mm for layer in self.layers)
