@@ -107,18 +107,19 @@ def _requests(design: Design, board: Board) -> Iterator[_Request]:
         "No thieving or marks near the strip.",
         "Add no copper thieving, and no order number or other marking near the strip.",
     )
-    if design.board.mask == "open":
-        yield _Request(
-            "Mask opening is meant.", "The large opening in the top solder mask is meant."
-        )
+    is_open, is_relieved = design.board.mask == "open", design.launch and design.launch.relieved
+    if is_open:
+        # One brief stands for both, or the remark would pass 200 characters.
+        brief = "" if is_relieved else "Mask opening is meant."
+        yield _Request(brief, "The large opening in the top solder mask is meant.")
     elif not board.image("top", "mask").shapes:
         yield _Request(
             "Mask the whole top side.",
             "The top solder mask file is empty, with no openings: coat the whole side.",
         )
-    if design.launch and design.launch.relieved:
+    if is_relieved:
         yield _Request(
-            "Inner-layer cut-outs are meant.",
+            "Keep mask and inner cut-outs." if is_open else "Inner-layer cut-outs are meant.",
             "The inner planes are cut away under the connectors' pins by design: do not fill them.",
         )
     if any(hole.role == "stitch" for hole in board.holes):

@@ -12,7 +12,7 @@ import shapely
 
 import layoutgen
 from layoutgen.export.fab_package import order_remark
-from tests.export.boards import BOARDS, SHORT, quick
+from tests.export.boards import BOARDS, FOUR_LAYERS, SHORT, quick
 from tests.export.readers import gerbonara_layer, gerbonara_shapes, holes, quietly, strictly
 
 FUNCTIONS = {
@@ -170,6 +170,15 @@ def test_the_remark_is_one_short_line_at_the_top_of_the_notes(made):
     assert "S2130" in remarks["uniform-s2130"]
     assert [name for name in remarks if "no etch compensation" in remarks[name]] == ["mounted"]
     assert [name for name in remarks if "whole top side" in remarks[name]] == ["stepped"]
+
+
+@pytest.mark.parametrize("mask", ["open", "covered"])
+def test_the_remark_with_the_most_requests_is_still_short(mask):
+    board = {"mask": mask, "etch_compensation": "20 um"}
+    result = layoutgen.check(SHORT | FOUR_LAYERS | {"board": board})
+    remark = order_remark(result.design, result.board)
+    assert "cut-outs" in remark
+    assert len(remark) < 200
 
 
 def types_by_key(value, key=""):
