@@ -75,6 +75,7 @@ def describe(
         **shape,
         **({"cover": _cover(substrate, mesh.z)} if substrate.cover else {}),
         **({"lid_mm": _mm(substrate.lid)} if substrate.lid else {}),
+        **({"poured": True} if substrate.pour_gap else {}),
         "mesh_mm": {"x": _mm(mesh.x), "y": _mm(mesh.y), "z": _mm(mesh.z)},
         "feeds": [
             {

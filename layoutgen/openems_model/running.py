@@ -53,6 +53,7 @@ def _method(model: Description) -> list[str]:
     dielectric = "Debye fit" if model["substrate"]["debye_steps"] else "none"
     conductor = "conducting sheets" if model["copper"] else "none"
     vias = "vias" if "strip" in model else "their vias"
+    lands = "" if "poured" in model else f"ground lands, {vias}, "
     mask = "" if "cover" in model else ", solder mask"
     return [
         f"{driven or 'Both ends driven'}; cells {model['cell_mm']:.3g} mm across the strip; "
@@ -60,7 +61,8 @@ def _method(model: Description) -> list[str]:
         f"Dielectric loss: {dielectric}. Conductor loss: {conductor}",
         *([f"A metal lid lies {model['lid_mm']:g} mm above"] if "lid_mm" in model else []),
         *(["The solder mask is a flat cover"] if "cover" in model else []),
-        f"Left out: ground lands, {vias}, connectors{mask} and the board's edges",
+        *(["The pour reaches to its first row of vias"] if "poured" in model else []),
+        f"Left out: {lands}connectors{mask} and the board's edges",
     ]
 
 

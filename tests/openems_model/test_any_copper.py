@@ -52,6 +52,14 @@ def test_the_cells_follow_the_copper_and_the_probes_lie_on_its_feeds(profile, tm
         assert shapely.dwithin(walls, shapely.Point(x, y), size / 2).sum() >= 2
 
 
+@pytest.mark.parametrize("pour_gap", [1, None])
+def test_the_results_header_says_whether_the_grounds_are_modelled(pour_gap, tmp_path):
+    model = model_of(design_of(CORNER, board={"pour_gap": pour_gap}), tmp_path)
+    header = "\n".join(model["touchstone"]["header"])
+    assert ("The pour reaches" in header) == bool(pour_gap)
+    assert ("Left out: ground lands" in header) != bool(pour_gap)
+
+
 def test_a_lid_ends_the_mesh(tmp_path):
     model = model_of(design_of(STUBS, board={"lid": 3}), tmp_path)
     assert model["mesh_mm"]["z"][-1] == 4.5
