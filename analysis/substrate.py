@@ -40,7 +40,7 @@ class Substrate:
     roughness: float = 0.0  # rms, of the faces that are bonded to the dielectric
     resistivity: float = 1.72e-8  # annealed copper
     finish: tuple[Coat, ...] = ()  # on the strip's top and sides, from the outside inwards
-    cover: float = 0.0  # the thickness of a flat layer on the slab, as lossy as that
+    cover: float = 0.0  # its thickness; it is flat, and as lossy as the slab
     cover_er: float = 1.0
     lid: float | None = None  # metal, this far above the slab
     pour_gap: float | None = None  # grounded copper, this far from the strip on both sides

@@ -17,7 +17,7 @@ class InputError(LayoutgenError):
 
 
 class RuleError(LayoutgenError):
-    """The board breaks a fab rule, so no artwork was written."""
+    """The board breaks a fab rule or a power limit, so no artwork was written."""
 
 
 class ReadBackError(LayoutgenError):

@@ -191,7 +191,7 @@ def _feed(design: Design, end: int, width: float) -> tuple[Reals, Reals]:
         return np.array([0.0]), np.array([width])
     land, land_width = from_mm(launch.land_length_mm), from_mm(design.land_widths_mm[end])
     z, widths = [0.0, land], [land_width, land_width]
-    # As long as the width changes, the neck's edges slope at 27 degrees.
+    # A neck as long as its change of width has edges that slope at 27 degrees.
     neck_end = land + max(abs(width - land_width), from_mm(SHORTEST_NECK_MM))
     if neck_end < from_mm(design.board.feed_length_mm) - 1e-9:
         z, widths = [*z, neck_end], [*widths, width]

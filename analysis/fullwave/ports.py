@@ -100,8 +100,8 @@ class Feed:
         periods = pitches + span
         kernel = np.zeros((3, periods + span, wide, wide), complex)
         kernel[:, :pitches] = couplings[:, :, :wide, :wide]
-        # (component, row, point across, function): the field of a period whose first row is that
-        # far.
+        # The field of a period whose first row is that far,
+        # as (component, row, point across, function).
         apart = np.abs(np.arange(1 - span, periods)[:, None] + np.arange(span))
         gathered = kernel[:, apart].swapaxes(2, 3).reshape(3, -1, span * wide)
         fields = (gathered @ self.stencil.reshape(3, -1, count)).reshape(3, -1, wide, count)

@@ -1,4 +1,4 @@
-"""From each earlier format of the design file to today's, so that it draws the same copper."""
+"""From each earlier format of the design file to the current one, drawing the same copper."""
 
 from layoutgen.inputs.document import FORMAT, Document
 from layoutgen.inputs.presets import STANDARD_CONNECTOR, connector_for
@@ -9,7 +9,7 @@ _SINCE_FORMAT_2 = {"mask_thickness", "mask_er", "pour_gap", "lid"}
 
 
 def migrated(document: Document, substrate: SubstrateSection) -> Document:
-    """One that states no format is taken for today's."""
+    """One that states no format is taken for the current one."""
     if float(document.get("format", FORMAT)) == FORMAT:
         return document
     board, profile = dict(document.get("board", {})), dict(document.get("profile", {}))

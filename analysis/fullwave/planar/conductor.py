@@ -17,12 +17,7 @@ _SKIN_OF_A_SHEET = 0.8  # a typical line's resistance per square, in surface res
 class Conductor:
     """`terms` are Gram matrices of the current: for the bonded faces, the finished ones, and DC."""
 
-    def __init__(
-        self,
-        mesh: Mesh,
-        basis: Basis,
-        substrate: Substrate,
-    ) -> None:
+    def __init__(self, mesh: Mesh, basis: Basis, substrate: Substrate) -> None:
         self._substrate, self.terms = substrate, []
         if not substrate.thickness:
             return

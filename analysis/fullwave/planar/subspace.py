@@ -22,12 +22,8 @@ class Subspace:
     def __init__(
         self, near: NearField, grid: Grid, precondition: Operator, free: np.ndarray
     ) -> None:
-        self._near, self._grid, self._precondition, self._free = (
-            near,
-            grid,
-            precondition,
-            free[:, None],
-        )
+        self._near, self._grid, self._precondition = near, grid, precondition
+        self._free = free[:, None]
         self.size = 0
         self._vectors = np.empty((0, len(free)))
         self._sources = np.empty((grid.components, 0, grid.shape[0] * grid.shape[1]))
