@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from analysis.constants import Reals
 from analysis.copper import Port, Via
+from analysis.geometry import right_normals, sides_of
 from analysis.substrate import Substrate
 from layoutgen.openems_model import mesh
 from layoutgen.openems_model.mesh import CELL_ASPECT, GROWTH, Feed, Mesh
@@ -42,7 +43,6 @@ def planar_mesh(
     substrate: Substrate,
     top_frequency: float,
     cell: float,
-    lid: float | None,
 ) -> Mesh:
     """Cells are `cell` wide at an edge, finer at narrow parts, and up to twice that between."""
     wavelength, height = mesh.slab_wavelength(substrate, top_frequency), substrate.height
@@ -73,7 +73,7 @@ def planar_mesh(
         for number, port in enumerate(ports):
             if side := port.direction[axis]:
                 feeds[number] = lead.feeds(len(lines[axis]))[side > 0]
-    z = mesh.upward(substrate, float(np.sqrt(finest * cell)), margin, wavelength, lid)
+    z = mesh.upward(substrate, float(np.sqrt(finest * cell)), margin, wavelength)
     both: tuple[Feed, Feed] = feeds[0], feeds[1]
     return Mesh(lines[0], lines[1], z, both)
 
@@ -81,11 +81,13 @@ def planar_mesh(
 def _edges(sheet: BaseGeometry, reach: float) -> Edges:
     """A clearance of over `reach` is given as infinite."""
     parts = [shapely.geometry.polygon.orient(part) for part in polygons(sheet)]
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
-    start, stop = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
-    along = stop - start
-    outward = along[:, ::-1] * (1, -1) / np.hypot(*along.T)[:, None]
-    sides, middles = shapely.linestrings(np.stack([start, stop], axis=1)), (start + stop) / 2
+    ends = sides_of(shapely.get_rings(parts))
+    start, stop = ends.swapaxes(0, 1)
+    sides, middles, outward = (
+        shapely.linestrings(ends),
+        (start + stop) / 2,
+        right_normals(stop - start),
+    )
     rays = shapely.linestrings(np.stack([middles - reach * outward, middles + reach * outward], 1))
     own, met = shapely.STRtree(sides).query(rays, "intersects")
     facing = (outward[own] * outward[met]).sum(axis=1) < _FACING
