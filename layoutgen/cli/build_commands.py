@@ -90,9 +90,9 @@ def analyze(
 
 
 def check(design: DesignArgument, model: ModelOption = None, as_json: JsonOption = False) -> None:
-    """Check the fab's rules, the model's range and the spec. Writes nothing.
+    """Check the fab's rules, the model's range, the spec and the power. Writes nothing.
 
-    Exits 1 if a rule is broken, or if a spec band fails or lies above the model's range.
+    Exits 1 if a rule or a limit on power is broken, or a spec band fails or is unverified.
     """
     loaded = open_design(design, model)
     with terminal.progress_bar("Solving") as progress:
@@ -163,7 +163,8 @@ def openems(
     ] = False,
     planes: PlanesOption = "board",
     cell_size: Annotated[
-        float | None, option("MM", "Width of the cells on the copper; they are twice as long.")
+        float | None,
+        option("MM", "Width of the cells on the copper; on a strip they are twice as long."),
     ] = None,
     duration: Annotated[
         float | None, option("NS", "Time to simulate. Raise it if the strip still rings.")

@@ -79,7 +79,7 @@ def design(
         bool, typer.Option("--shortest", help="The shortest filter that meets the spec.")
     ] = False,
     robust: Annotated[
-        bool, typer.Option("--robust", help="Seek margin at the corners of the tolerances.")
+        bool, typer.Option("--robust", help="Seek margin with every tolerance at its limit.")
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -219,7 +219,7 @@ def new(
 def width(
     impedances: Annotated[list[str], typer.Argument(metavar="OHM...", help="Static impedances.")],
     substrate: Annotated[
-        str | None, option("NAME", "S2130, FR4, RT5880, RO4003C, RO4350B, or a file.")
+        str | None, option("NAME", "A preset, such as FR4 or RO4350B, or its file.")
     ] = None,
     er: Annotated[str | None, option("NUMBER", "Permittivity.")] = None,
     height: Annotated[str | None, option("LENGTH", "Of the dielectric, such as 20mil.")] = None,

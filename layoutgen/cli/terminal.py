@@ -44,7 +44,8 @@ PlanesOption = Annotated[
     ),
 ]
 ForceOption = Annotated[
-    bool, typer.Option("--force", help="Write artwork even if it breaks a fab rule.")
+    bool,
+    typer.Option("--force", help="Write artwork even if it breaks a fab rule or a limit on power."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

@@ -32,6 +32,7 @@ _FINALISTS, _FINAL_STEPS = 3, 22
 _RANKING_AREA_DB = 10.0  # about what a neper of board buys, while the descents are unfinished
 
 GOAL_DB, SMALLEST_GOAL_DB = 3.0, 1.0  # the solver's error usually takes 1 to 2
+ROBUST_GOAL_DB, ROBUST_SHARE = 4.5, 4 / 3  # the corners then have each tolerance at its limit
 _BEYOND_ERROR_DB, _NEAR_DB = 1.8, 4.0
 _SHARES = (1.0, 0.5, 0.0)  # of the tolerances: where all cannot be borne, less are
 _HOLDS_DB = 0.3
@@ -73,8 +74,8 @@ class CompactSearch:
     def finished(self, found: list[Candidate], meter: Meter) -> Tuned:
         """The best of them, tuned in full wave for as much of the tolerances as it can bear."""
         search, quick = self, meter.part(0, 0.05)
-        for share in _SHARES[1:]:
-            if found[0].margin < _HOLDS_DB:
+        for share in _SHARES:
+            if share < self.share and found[0].margin < _HOLDS_DB:
                 search = replace(self, share=share)
                 found = search._ranked(found[:_FINALISTS], Spread.cornered, 2 * _FINAL_STEPS, quick)
         if found[0].margin < _HOPELESS_DB:

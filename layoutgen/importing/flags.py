@@ -7,7 +7,7 @@ from pathlib import Path
 
 from layoutgen.errors import InputError
 from layoutgen.inputs.copper_profile import Point
-from layoutgen.inputs.quantities import LENGTH, folded, read_etch, read_position, shown
+from layoutgen.inputs.quantities import LENGTH, folded, read_etch, read_field, read_position, shown
 
 Numbers = str | Sequence[float]
 
@@ -37,10 +37,7 @@ def unit_mm(given: str | None) -> float | None:
 
 
 def etch(given: float | str | None, origin: str = "") -> float | None:
-    try:
-        return None if given is None else read_etch(given)
-    except ValueError as error:
-        raise InputError(origin, "etch_compensation", str(error)) from None
+    return None if given is None else read_field(read_etch, given, origin, "etch_compensation")
 
 
 def board_name(path: Path) -> str:

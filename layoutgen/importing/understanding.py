@@ -27,7 +27,7 @@ from layoutgen.importing.size import require_small, size_findings, surroundings
 from layoutgen.importing.top_copper import Region, top_copper
 from layoutgen.inputs import presets
 from layoutgen.inputs.copper_profile import Point
-from layoutgen.polygons import polygons, vertices, without_holes
+from layoutgen.polygons import polygons, regions, vertices
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ def _profile(
     moved = shapely.transform(
         copper, lambda xy: np.array([artwork.in_design(*p) for p in xy.tolist()])
     )
-    pieces = [part for piece in polygons(shapely.normalize(moved)) for part in without_holes(piece)]
+    pieces = regions(polygons(shapely.normalize(moved)))
     profile = {
         "shape": "copper",
         "ports": [list(artwork.in_design(*port.point)) for port in ports],

@@ -53,8 +53,8 @@ def build(
 ) -> BuildResult:
     """Predict, check, and write every file into the folder `output` (default `output/<name>`).
 
-    A board that breaks a fab rule raises `RuleError`, unless `force` is set. A missed spec
-    still writes. If anything fails, the folder is left as it was.
+    A board that breaks a fab rule or a limit on power raises `RuleError`, unless `force` is set.
+    A missed spec still writes. If anything fails, the folder is left as it was.
     """
     loaded = load_in_model(design, model)
     folder = Path("output", loaded.stem) if output is None else Path(output)

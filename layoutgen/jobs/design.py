@@ -8,11 +8,10 @@ from typing import Any, cast, get_args
 from threadpoolctl import threadpool_limits
 
 from analysis.progress import Meter, Progress
-from layoutgen.errors import InputError
 from layoutgen.export.saving import require_writable, save_file
 from layoutgen.findings import Finding
 from layoutgen.inputs.design import Design, DesignSource, load, load_in_model
-from layoutgen.inputs.quantities import choose
+from layoutgen.inputs.quantities import chosen
 from layoutgen.inputs.sections import Model
 from layoutgen.inputs.taper_profile import KlopfensteinProfile
 from layoutgen.jobs.advice import Adviser
@@ -26,6 +25,7 @@ from layoutgen.report.result import CheckResult
 from layoutgen.synthesis import copper_box_mm
 
 _YIELD_SHARE = 0.3  # of a compact design's time
+_GOOD_YIELD = 0.9
 _NOTHING_TO_PASS = Finding(
     "warning",
     "no-pass-band",
@@ -91,13 +91,11 @@ def design(
     named. So is a miss, unless the file is there already: it then goes to `<stem>-attempt`.
     `shape` is by default smooth where that meets the spec, and else compact. `shortest` gives up
     margin for length, and `smallest` for the board's area. `robust` seeks the margin at the corners
-    of [tolerance], as a compact search always does.
+    of [tolerance]; without it a compact search allows for three quarters of each.
     """
     loaded = with_matched_launch(load(load_in_model(spec, model), profile=None))
-    try:
-        searches = Searches(cast(Shape, choose(shape, get_args(Shape))), shortest, smallest, robust)
-    except ValueError as error:
-        raise InputError("", "shape", str(error)) from None
+    named = cast(Shape, chosen(shape, get_args(Shape), "", "shape"))
+    searches = Searches(named, shortest, smallest, robust)
     require_consistent(loaded)
     bounds_for(loaded)
     if output is not None:
@@ -119,6 +117,8 @@ def design(
     sampled = checked.passed and not smooth
     boards = yield_round(checked.response, checked.copper, rest) if sampled else None
     meter(1, 1)
+    if boards and boards.share < _GOOD_YIELD:
+        checked = replace(checked, findings=(*checked.findings, _low_yield(boards, searches)))
     if all(band.min_rejection_db for band in loaded.spec):
         checked = replace(checked, findings=(*checked.findings, _NOTHING_TO_PASS))
     file = None if output is None else _saved(checked, Path(output))
@@ -131,6 +131,18 @@ def design(
         file=file,
         shape="klopfenstein" if tapered else searches.profile_shape if smooth else "compact",
         yield_result=boards,
+    )
+
+
+def _low_yield(boards: YieldResult, searches: Searches) -> Finding:
+    message = (
+        f"the nominal board passes, but only {100 * boards.share:.0f} % of real ones would; "
+        f"{boards.influences[0]} costs most."
+    )
+    again = "" if searches.robust else "Design again with --robust. Failing that, "
+    mend = "allow more loss or board, or narrow [tolerance] by measuring the laminate."
+    return Finding(
+        "warning", "low-yield", "tolerance", message, again + mend if again else mend.capitalize()
     )
 
 

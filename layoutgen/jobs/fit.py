@@ -18,7 +18,7 @@ from layoutgen.export.saving import plot_format, require_writable, save_files
 from layoutgen.findings import Finding
 from layoutgen.inputs.design import Design, DesignSource, load, load_in_model
 from layoutgen.inputs.document import to_text
-from layoutgen.inputs.quantities import read_frequency
+from layoutgen.inputs.quantities import read_field, read_frequency
 from layoutgen.inputs.sections import FixtureSection, Model
 from layoutgen.inputs.text import one_line
 from layoutgen.measurement.diagnostics import UNRELATED
@@ -111,10 +111,9 @@ def _pairs(
 
 
 def _hertz(max_frequency: float | str | None) -> float | None:
-    try:
-        return None if max_frequency is None else max(from_ghz(read_frequency(max_frequency)), 1)
-    except ValueError as error:
-        raise InputError("", "max_frequency", str(error)) from None
+    if max_frequency is None:
+        return None
+    return max(from_ghz(read_field(read_frequency, max_frequency, "", "max_frequency")), 1)
 
 
 def _require_outputs(

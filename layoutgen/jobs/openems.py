@@ -11,7 +11,7 @@ from layoutgen.errors import InputError
 from layoutgen.export.checksums import sealed
 from layoutgen.export.saving import require_writable, save_files
 from layoutgen.export.touchstone import planes_note
-from layoutgen.inputs.design import DesignSource, load_in_model
+from layoutgen.inputs.design import DesignSource, load
 from layoutgen.openems_model.description import describe
 from layoutgen.openems_model.running import ENTRY, fingerprint, model_files, simulate
 from layoutgen.prediction.launches import with_grounds
@@ -61,10 +61,10 @@ def openems(
     """Write an openEMS model of the copper into `output` (default `output/<name>/openems`).
 
     With `run`, also run it, which takes minutes, and write `<name>-openems.s2p`. Cells on the
-    copper are `cell_size_mm` wide and twice as long; `duration_ns` is the time simulated.
-    If anything fails, the folder is left as it was.
+    copper are `cell_size_mm` wide, and on a strip twice as long; `duration_ns` is the time
+    simulated. If anything fails, the folder is left as it was.
     """
-    loaded = load_in_model(design, None)
+    loaded = load(design)
     if threads is not None and threads < 1:
         raise InputError("", "threads", f"{threads} is too few. Use 1 or more.")
     copper = copper_of(loaded, planes)

@@ -120,10 +120,16 @@ class Searches:
 
     def compact(self, spec: Design, meter: Meter) -> Attempt | None:
         """None, if no comb fits the limits."""
-        from layoutgen.compact.search import GOAL_DB, SMALLEST_GOAL_DB, CompactSearch  # loads Numba
+        from layoutgen.compact import search as compact  # loads Numba
 
-        goal = SMALLEST_GOAL_DB if self.smallest or self.shortest else GOAL_DB
-        search = CompactSearch(spec, Room.of(spec, bounds_for(spec)), goal)
+        goal, share = (
+            (compact.ROBUST_GOAL_DB, compact.ROBUST_SHARE)
+            if self.robust
+            else (compact.GOAL_DB, 1.0)
+        )
+        if self.smallest or self.shortest:
+            goal = compact.SMALLEST_GOAL_DB
+        search = compact.CompactSearch(spec, Room.of(spec, bounds_for(spec)), goal, share)
         parts = [meter.part(*shares) for shares in pairwise(_COMPACT_STAGES)]
         if not (found := search.explored(parts[0])):
             return None

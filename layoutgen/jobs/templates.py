@@ -5,7 +5,7 @@ import os
 from layoutgen.errors import InputError
 from layoutgen.export.saving import save_file
 from layoutgen.inputs import presets
-from layoutgen.inputs.quantities import choose
+from layoutgen.inputs.quantities import chosen
 
 
 def list_templates() -> dict[str, str]:
@@ -22,10 +22,7 @@ def new(template: str, output: str | os.PathLike[str] | None = None, *, force: b
     A file that is already there is left alone or, with `force`, kept under another name.
     """
     paths = presets.template_paths()
-    try:
-        text = paths[choose(template, paths)].read_text(encoding="utf-8")
-    except ValueError as error:
-        raise InputError("", "template", str(error)) from None
+    text = paths[chosen(template, paths, "", "template")].read_text(encoding="utf-8")
     if output is not None:
         if os.path.lexists(output) and not force:
             problem = "this file is already there. Choose another name, or add --force."

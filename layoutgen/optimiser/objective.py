@@ -159,7 +159,7 @@ class Objective:
         miss, gradient, sideways_rows = [], [], []
         for need in self._needs:
             inside = need.inside(self.frequency)
-            scale = need.weight * (-1 if need.demand == "max_insertion_loss" else 1)
+            scale = need.weight * need.sign
             for row in _ROWS[need.demand]:
                 miss.append(scale * (level[row, inside] + need.limit_db))
                 gradient.append(scale * _DB_PER_NEPER * log_by_x[row, inside].real)

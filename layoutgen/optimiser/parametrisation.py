@@ -83,11 +83,7 @@ class Spline:
 
     spans: int
     port_width: float
-    ends: tuple[float, float] | None = None  # their widths, if not `port_width`
-
-    @property
-    def end_widths(self) -> tuple[float, float]:
-        return self.ends or (self.port_width, self.port_width)
+    end_widths: tuple[float, float]
 
     @property
     def plainest(self) -> Reals:

@@ -18,7 +18,7 @@ from layoutgen.findings import Finding
 from layoutgen.inputs.copper_profile import CopperProfile
 from layoutgen.inputs.document import KEYS
 from layoutgen.inputs.sections import Model, Section
-from layoutgen.jobs.check import checked_board
+from layoutgen.jobs.check import checked_board, examine
 from layoutgen.page import views
 from layoutgen.page.messages import Answer, BuildMessage, CurrentMessage, MeasuredMessage
 from layoutgen.prediction.solvers import FullWaveSolver, LineSolver, solver_of
@@ -150,10 +150,13 @@ def design_download(design: layoutgen.Design) -> Answer:
     return _download(f"{design.stem}.toml", design.to_toml().encode())
 
 
-def fab_download(design: layoutgen.Design, force: bool) -> Answer:
-    """The package holds no prediction, so it need not wait for the full-wave solver."""
+def fab_download(design: layoutgen.Design, force: bool, progress: Progress) -> Answer:
+    """The package holds no prediction, so it waits for the solver only to rate the power."""
     name = f"{design.stem}-gerber.zip"
-    _, laid_out, _ = checked_board(design, stop_at_errors=not force)
+    if design.ports.power_w and not force:
+        laid_out = examine(design, progress, stop_at_errors=True).board
+    else:
+        _, laid_out, _ = checked_board(design, stop_at_errors=not force)
     package = fab_package(design, laid_out)
     verify(name, package, read_fab_package, laid_out.artwork)
     return _download(name, package)

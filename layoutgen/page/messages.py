@@ -97,7 +97,9 @@ def refusal(problem: str, field: str = "", **more: object) -> Answer:
 def refusal_of(error: layoutgen.LayoutgenError) -> Answer:
     """An error in the form's design names its field; one in another file names that file."""
     if isinstance(error, layoutgen.RuleError):
-        return refusal("The board breaks a fab rule, so it was not built.", forcible=True)
+        return refusal(
+            "The board breaks a fab rule or a limit on power, so it was not built.", forcible=True
+        )
     if isinstance(error, layoutgen.InputError) and (error.origin == _ORIGIN or _is_flag(error)):
         return refusal(error.problem, error.field)
     return refusal(str(error))

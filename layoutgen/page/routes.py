@@ -154,7 +154,9 @@ def _add_jobs(app: FastAPI, stopping: Callable[[], bool]) -> None:
 
     @app.post("/api/fab-package")
     def fab_package(message: BuildMessage) -> Response:
-        return streamed(lambda _: answers.fab_download(message.design(), message.force), stopping)
+        return streamed(
+            lambda job: answers.fab_download(message.design(), message.force, job), stopping
+        )
 
     @app.post("/api/all-files")
     def all_files(message: BuildMessage) -> Response:

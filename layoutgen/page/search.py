@@ -25,6 +25,7 @@ _PAUSE_IN_COSTS = 8  # so that drawing takes about a tenth of the search's time
 def spec_for(need: NeedMessage) -> Answer:
     """A new spec, on the laminate and the kind of board that the form has."""
     passes, stops = (_listed(text) for text in (need.passes, need.stops))
+    stopping = bool(stops or need.harmonics)
     if not passes:
         raise layoutgen.InputError("", "--pass", "give the band to pass, such as 902-928 MHz.")
     spec = typed_bands(
@@ -33,7 +34,7 @@ def spec_for(need: NeedMessage) -> Answer:
         need.harmonics,
         return_loss=None,
         insertion_loss=need.insertion_loss.strip() or None,
-        rejection=need.rejection.strip() or None if stops or need.harmonics else None,
+        rejection=(need.rejection.strip() or None) if stopping else None,
     )
     document: dict[str, Any] = {k: v for k, v in need.document.items() if k in _OF_THE_BOARD}
     if isinstance(board := document.get("board"), dict):
@@ -43,7 +44,7 @@ def spec_for(need: NeedMessage) -> Answer:
     if need.max_board.strip():
         document["limits"] = {"max_board": board_sizes(need.max_board)}
     design = design_of(document | {"name": "filter", "spec": spec})
-    if not (stops or need.harmonics) and len(set(design.port_impedance_ohm)) == 1:
+    if not stopping and len(set(design.port_impedance_ohm)) == 1:
         problem = "give a band to stop, such as 1.8-2.8 GHz, or choose harmonics."
         raise layoutgen.InputError("", "--stop", problem)
     return views.opened(design)
@@ -58,12 +59,14 @@ def search(message: SearchMessage, job: Job) -> Answer:
     options, drafts = message.model_dump(exclude={"document"}), _Drafts(job)
     meter = Meter(drafts.advance, watcher=drafts.offer)
     result = layoutgen.design(message.design(), progress=meter, **options)
-    notes = result.explanation
-    if not result.passed:
-        notes = ("This is the best filter found.", *notes)
+    opening = () if result.passed else ("This is the best filter found.",)
+    solved = views.solved(result) if result.response.solver.full_wave else None
+    if solved and result.yield_result:
+        solved["response"]["figures"].insert(0, ("Yield", result.yield_result.verdict))
+    notes = [*opening, *result.explanation] if result.explanation else []
     return views.opened(result.design, result.design.to_toml()) | {
-        "notes": [*notes, *([result.yield_result.verdict] if result.yield_result else [])],
-        "full_wave": views.solved(result) if result.response.solver.full_wave else None,
+        "notes": notes,
+        "full_wave": solved,
     }
 
 

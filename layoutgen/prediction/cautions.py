@@ -49,7 +49,7 @@ def design_cautions(design: Design) -> Iterator[Finding]:
         message = "it is not this board's connector, so the prediction leaves the fixture out."
         mend = "Fit boards with this part, or use the part that was measured."
         yield Finding("warning", "fixture-differs", "fixture.connector", message, mend)
-    laminate = presets.laminates().get(substrate.preset or "", {})
+    laminate = presets.laminate_of(substrate)
     if "caution" in laminate and substrate.er == laminate["er"]:
         message = f"{substrate.title}'s {substrate.er:g} {laminate['caution']}."
         mend = "Measure it with `layoutgen coupon` and `fit`."

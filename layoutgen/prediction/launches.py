@@ -52,9 +52,12 @@ def with_grounds(design: Design, copper: Copper) -> Copper:
 
 
 def through_reliefs(design: Design, copper: Copper, frequency: Reals, s: Complexes) -> Complexes:
-    """`s` with the delay by which a relieved launch differs from the feed that stands for it."""
+    """`s` with the delay by which a relieved launch differs from the feed that stands for it.
+
+    A measured fixture has that in it already.
+    """
     reliefs = [Relief.of(design, to_mm(port.width)) for port in copper.ports]
-    if not any(reliefs):
+    if design.connectors or not any(reliefs):
         return s
     turn = np.exp(-2j * np.pi * np.outer(frequency, [r.delay if r else 0 for r in reliefs]))
     return s * turn[:, :, None] * turn[:, None, :]

@@ -218,7 +218,7 @@ def _assumptions(design: Design) -> tuple[str, ...]:
         "a steady carrier into a matched load",
         f"the ground plane held at {SINK_C:g} °C by a heat sink",
     ]
-    if len(design.substrate.stackup.of_kind("copper")) > 2:
+    if design.substrate.stackup.coppers > 2:
         assumptions.append("enough vias to hold the inner ground plane at that too")
     assumptions.append(laminate + ", a cautious guess" * conductivity.assumed)
     if board.mask == "open" and coats_of(board.finish):

@@ -1,4 +1,4 @@
-"""The models behind one interface. `SOLVERS` is the only place that knows them by name."""
+"""The models behind one interface. `SOLVERS` lists them by name."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -140,10 +140,13 @@ class LineSolver(Solver):
     def cautions(self, copper: Copper, top_hz: float) -> Iterator[Finding]:
         strip = strip_of(self.design, copper)
         yield from formula_cautions(self.design, strip)
-        if doubt := line_model_caution(self.design, strip, top_hz) or lands_caution(
-            self.design, copper
-        ):
+        if doubt := self._doubt(copper, top_hz):
             yield doubt
+
+    def _doubt(self, copper: Copper, top_hz: float) -> Finding | None:
+        """Why full wave would be the better model, if it would."""
+        design, strip = self.design, strip_of(self.design, copper)
+        return line_model_caution(design, strip, top_hz) or lands_caution(design, copper)
 
 
 class PaperSolver(LineSolver):
@@ -269,9 +272,7 @@ class AutoSolver(LineSolver):
         line, full_wave = LineSolver(self.design), FullWaveSolver(self.design)
         if copper.strip is None or self.cross_section.substrate.enclosed:
             return full_wave
-        if line_model_caution(self.design, copper.strip, top_hz) or lands_caution(
-            self.design, copper
-        ):
+        if self._doubt(copper, top_hz):
             return full_wave
         reach_hz = min(top_hz, full_wave.ceiling(copper).frequency_hz)
         return full_wave if line.ceiling(copper).frequency_hz < reach_hz else line

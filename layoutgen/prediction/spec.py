@@ -35,6 +35,11 @@ class Requirement:
         """Of a dB of this margin, where one figure must stand for the whole spec."""
         return _INSERTION_LOSS_WEIGHT if self.demand == "max_insertion_loss" else 1.0
 
+    @property
+    def sign(self) -> int:
+        """1 if more loss is better, and -1 if less is."""
+        return -1 if self.demand == "max_insertion_loss" else 1
+
     def inside(self, frequency: Reals) -> slice:
         """The part of a rising array of frequencies that lies in the band."""
         first = np.searchsorted(frequency, self.low_hz * (1 - 1e-12))
@@ -47,12 +52,10 @@ class Requirement:
         return -decibels(s[..., 1, 0])
 
     def margin_db(self, s: Complexes) -> Reals:
-        sign = -1 if self.demand == "max_insertion_loss" else 1
-        return sign * (self.level_db(s) - self.limit_db)
+        return self.sign * (self.level_db(s) - self.limit_db)
 
     def tightened(self, by_db: float) -> "Requirement":
-        sign = -1 if self.demand == "max_insertion_loss" else 1
-        return replace(self, limit_db=self.limit_db + sign * by_db)
+        return replace(self, limit_db=self.limit_db + self.sign * by_db)
 
     def __str__(self) -> str:
         bound, loss = self.demand.split("_", 1)
@@ -166,8 +169,8 @@ def judge(
         finish_db = margin.min() - (margin - finish_loss_db[inside]).min()
         verdict = replace(verdict, finish_db=float(finish_db))
     if error is not None:
-        sign = -1 if requirement.demand == "max_insertion_loss" else 1
-        at_worst = requirement.margin_db(np.maximum(np.abs(s) + sign * error[inside], 1e-9))
+        worsened = np.abs(s) + requirement.sign * error[inside]
+        at_worst = requirement.margin_db(np.maximum(worsened, 1e-9))
         verdict = replace(verdict, error_db=float(margin.min() - at_worst.min()))
     in_doubt = verdict.rests_on_finish or verdict.within_error
     return replace(verdict, status="unverified") if in_doubt else verdict

@@ -6,7 +6,7 @@ from shapely import Polygon
 
 from layoutgen.board.model import Board
 from layoutgen.findings import Finding
-from layoutgen.polygons import polygons, vertices, without_holes
+from layoutgen.polygons import polygons, regions, vertices
 from layoutgen.report.markup import fill_in
 
 _MASK, _COPPER_UNDER_MASK, _LAMINATE = "#17603f", "#2f8a5d", "#e6dfc3"
@@ -21,7 +21,7 @@ def coats(board: Board) -> list[tuple[str, list[Polygon]]]:
         (_MASK, [board.outline]),
         (_COPPER_UNDER_MASK, board.top.shapes),
         (_LAMINATE, mask.shapes),
-        (_COPPER, [piece for part in polygons(bare) for piece in without_holes(part)]),
+        (_COPPER, regions(polygons(bare))),
         (_SILK, board.image("top", "silk").shapes),
         (_HOLE, board.artwork["DRILL"]),
     ]

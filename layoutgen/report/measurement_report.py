@@ -136,8 +136,8 @@ def measured_close_up(comparison: Comparison) -> CloseUp:
     predicted = comparison.unbroken
     curves = [(predicted.frequency_hz, decibels(predicted.s[:, 1, 0]))]
     curves += [comparison.curve(name) for name in drawn_traces(comparison) if name in _THROUGH]
-    own = [(band.low_hz, band.high_hz) for band in predicted.figures.pass_bands]
-    return close_up_on([curve for curve in curves if len(curve[0])], predicted.design.spec, own)
+    curves = [curve for curve in curves if len(curve[0])]
+    return close_up_on(curves, predicted.design.spec, predicted.figures.pass_bands)
 
 
 def drawn_traces(comparison: Comparison) -> list[str]:
@@ -209,7 +209,7 @@ def _fitted_close_up(board: FittedBoard) -> CloseUp:
     through = [name for name in _THROUGH if name in board.measured]
     curves += [(frequency, decibels(board.s[:, *ENTRIES[name]])) for name in through]
     found = figures_of(frequency, board.fitted_s, np.inf, 0.0).pass_bands
-    return close_up_on(curves, board.design.spec, [(band.low_hz, band.high_hz) for band in found])
+    return close_up_on(curves, board.design.spec, found)
 
 
 def _draw_errors(axes: Axes, board: FittedBoard) -> None:

@@ -94,3 +94,24 @@ def test_every_change_that_is_advised_for_a_profile_meets_the_spec():
     for sentence in advice:
         limits = dict(re.findall(r"limits\.(\w+) = (\S+)", sentence))
         assert layoutgen.design(layoutgen.load(spec, limits=limits)).passed
+
+
+@pytest.mark.slow
+def test_a_board_that_few_real_ones_would_match_is_warned_of():
+    """A notch of a few per cent, on a laminate that moves it by ten."""
+    loose = layoutgen.load(IN_BOARD, tolerance={"er": 1.5}, limits={"max_board": [26, 22]})
+    result = layoutgen.design(loose, shape="compact")
+    [warning] = [finding for finding in result.findings if finding.rule == "low-yield"]
+    assert (result.passed, result.yield_result.share < 0.9) == (True, True)
+    assert "er ±1.5" in warning.message
+    assert "--robust" in warning.mend
+
+
+@pytest.mark.slow
+def test_robust_keeps_a_compact_filter_within_its_spec_at_the_tolerances_limits():
+    design = layoutgen.design(NOTCH, shape="compact", robust=True).design
+    slab, spread = design.substrate, design.tolerance
+    for sign in (-1, 1):
+        moved = {"er": slab.er + sign * spread.er, "thickness": None}
+        moved["height"] = slab.height_mm - sign * spread.height_mm
+        assert layoutgen.check(layoutgen.load(design, substrate=moved)).response.meets_spec

@@ -51,7 +51,10 @@ def test_the_objective_has_the_gradient_of_its_cost(kind):
     design = layoutgen.load(SPECS["small"], fixture=fixture)
     limits = bounds_for(design)
     if kind == "smooth":
-        shape, x = Spline(12, limits.port_width), 1.2 * np.sin(2.0 * np.arange(11))
+        shape, x = (
+            Spline(12, limits.port_width, limits.end_widths),
+            1.2 * np.sin(2.0 * np.arange(11)),
+        )
     else:
         shape = Cells(kind, 3, design.cross_section, limits.port_width, 50)
         x = np.array([1.1, 0.9, 1.0, -1.0, -2.0, -0.5, 0.3])
@@ -74,7 +77,9 @@ def test_the_objective_minds_both_ports():
     spec = [{"band": [3, 4], "min_return_loss": 20}]
     design = layoutgen.load(SPECS["small"], spec=spec)
     limits, nominal = bounds_for(design), (Variation.of(design, np.zeros(4)),)
-    objective = Objective(design, limits, Spline(12, limits.port_width), FREQUENCY, 3, nominal)
+    objective = Objective(
+        design, limits, Spline(12, limits.port_width, limits.end_widths), FREQUENCY, 3, nominal
+    )
     lobe = np.eye(11)[1]
     near, far = (
         objective.model_at(np.r_[x, length_entry(0.2)], 0.1).cost for x in (lobe, lobe[::-1])

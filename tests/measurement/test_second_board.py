@@ -5,6 +5,7 @@ import pytest
 
 import layoutgen
 from layoutgen.measurement.retune import retuned
+from layoutgen.prediction.solvers import LineSolver
 from layoutgen.synthesis import copper_of
 from tests.measurement.bench import SWEEP, board, measured
 
@@ -59,3 +60,16 @@ def test_a_coupon_has_the_filters_launches_and_its_files_serve_fit(run, tmp_path
     result = layoutgen.fit(boards)
     assert result.confident
     assert result.er == pytest.approx(5.3, rel=0.003)
+
+
+@pytest.mark.slow
+def test_a_measured_fixture_takes_the_place_of_a_relieved_launchs_delay():
+    plain = {"substrate": {"preset": "JLC04161H-7628"}, "sweep": {"stop": 6, "points": 31}}
+    design = layoutgen.load(plain, profile={"points": [[0, 0.36], [20, 0.36]]})
+    fixture = {"connector": design.board.connector, "delay_ps": 40}
+    seen = layoutgen.analyze(layoutgen.load(design, fixture=fixture))
+    copper, frequency = copper_of(design), seen.frequency_hz
+    bare = LineSolver(design).solve(copper, frequency).s[:, 1, 0]
+    assert abs(np.angle(layoutgen.analyze(design).s[-1, 1, 0] / bare[-1], deg=True)) > 1
+    delayed = bare * np.exp(-2j * np.pi * frequency * 80e-12)
+    assert np.angle(seen.s[:, 1, 0] / delayed, deg=True) == pytest.approx(0, abs=0.05)

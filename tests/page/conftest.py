@@ -21,7 +21,7 @@ def tab(address):
 
 @pytest.fixture
 def page(tab, address):
-    """The page on its first template. It may raise no error, and ask no other server."""
+    """The page on the paper's filter. It may raise no error, and ask no other server."""
     faults = []
     listeners = {
         "pageerror": lambda error: faults.append(error),

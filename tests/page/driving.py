@@ -12,7 +12,13 @@ from playwright.sync_api import expect, sync_playwright
 import layoutgen
 from tests import outside
 
-_PLOT = "Bokeh.index.roots[0].model"
+_DROP = """([name, bytes]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
+  document.getElementById("plot").dispatchEvent(drop);
+}"""
+WHOLE, CLOSE_UP = (f"Bokeh.index.roots[{index}].model" for index in (0, 1))
 
 
 @contextmanager
@@ -61,10 +67,25 @@ def choose(page, field, value):
     settle(page)
 
 
-def plotted(page, name):
+def wait_for_job(page):
+    page.wait_for_selector("#job", state="hidden")
+    settle(page)
+
+
+def drop(page, name, content):
+    """`content` is bytes, or the length of a file of zeros."""
+    page.evaluate(_DROP, [name, content if isinstance(content, int) else list(content)])
+
+
+def ranges(page, plot):
+    """Its span in GHz, and in dB."""
+    return page.evaluate(f"[{plot}.x_range, {plot}.y_range].map(r => [r.start, r.end])")
+
+
+def plotted(page, name, plot=WHOLE):
     """The columns that the plot draws under this name, read from the plotting library."""
     return page.evaluate(
-        f"name => {_PLOT}.renderers.find(r => r.name === name).data_source.data", name
+        f"name => {plot}.renderers.find(r => r.name === name).data_source.data", name
     )
 
 

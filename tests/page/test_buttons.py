@@ -12,10 +12,11 @@ from tests.page.driving import (
     choose,
     download,
     downloaded_design,
+    drop,
     enter,
     open_text,
     plotted,
-    settle,
+    wait_for_job,
 )
 
 pytestmark = pytest.mark.slow
@@ -48,12 +49,6 @@ min_return_loss = 12
 band = [2.5, 3]
 min_rejection = 20
 """
-_DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
-  document.getElementById("plot").dispatchEvent(drop);
-}"""
 
 
 def build_downloaded(page, run, tmp_path, *flags):
@@ -67,11 +62,6 @@ def build_downloaded(page, run, tmp_path, *flags):
 def unzipped(content):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
-
-
-def wait_for_job(page):
-    page.wait_for_selector("#job", state="hidden")
-    settle(page)
 
 
 def test_an_unchanged_template_is_the_file_that_new_writes(page, run, tmp_path):
@@ -190,7 +180,7 @@ def test_meeting_no_spec_asks_for_a_band(page):
 def test_a_dropped_measurement_is_plotted_and_compared(page, tmp_path):
     board = layoutgen.load("uniform-s2130", profile={"cell_length": 17.5}, sweep={"points": 201})
     layoutgen.analyze(board, tmp_path / "board.s2p")
-    page.evaluate(_DROP, ["<b>board.s2p", (tmp_path / "board.s2p").read_text()])
+    drop(page, "<b>board.s2p", (tmp_path / "board.s2p").read_bytes())
     card = page.locator("#measurement")
     card.wait_for()
     expect(card).to_contain_text("<b>board.s2p")
@@ -198,7 +188,7 @@ def test_a_dropped_measurement_is_plotted_and_compared(page, tmp_path):
     expect(card).not_to_contain_text("0.00 %")
     enter(page, "profile-cell_length", "17.5")
     expect(card).to_contain_text("0.00 %", timeout=60_000)
-    page.evaluate(_DROP, ["notes.txt", "not a measurement"])
+    drop(page, "notes.txt", b"not a measurement")
     expect(page.locator("#notice")).to_contain_text("notes.txt")
     page.click("#unmeasure")
     assert plotted(page, "measuredThrough")["y"] == []
@@ -224,3 +214,23 @@ def test_a_refusal_goes_away_when_the_design_is_mended(page):
     expect(page.locator("#notice")).to_contain_text("abc")
     enter(page, "profile-cells", "5")
     expect(page.locator("#notice")).to_be_hidden()
+
+
+def test_the_current_is_shown_at_a_frequency_that_is_typed_or_clicked(page):
+    open_text(page, "small.toml", SMALL_FULL_WAVE)
+    page.fill("#current-at", "fast")
+    page.click("#show-current")
+    expect(page.locator("#notice")).to_contain_text("Current at")
+    page.fill("#current-at", "900 MHz")
+    page.click("#show-current")
+    caption, picture = page.locator("#current figcaption"), page.locator("#current img")
+    expect(caption).to_contain_text("Current at 0.9 GHz", timeout=120_000)
+    first = picture.get_attribute("src")
+    box = page.locator("#plot").bounding_box()
+    page.mouse.click(box["x"] + 0.8 * box["width"], box["y"] + box["height"] / 2)
+    expect(caption).to_contain_text("Current at 3.", timeout=120_000)
+    assert picture.get_attribute("src") != first
+    assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+    enter(page, "profile-z_min", "30")  # it is of the copper as it was
+    expect(picture).to_be_hidden()
+    expect(page.locator("#drawing svg")).to_be_visible()

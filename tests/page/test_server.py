@@ -17,6 +17,7 @@ import layoutgen
 from layoutgen.inputs.document import KEYS
 from layoutgen.page import form, routes
 from tests.coppers import CORNER, design_of
+from tests.importing.kicad_board import BOARD
 from tests.page import driving
 
 TEMPLATE = layoutgen.load("uniform-s2130").document
@@ -79,6 +80,8 @@ def test_it_answers_through_a_tunnel_from_another_port(client):
     [
         ("/api/curve", "Content-Length", routes.MOST_BYTES + 1, 413),
         ("/api/compare", "Content-Length", routes.MOST_BYTES_MEASURED + 1, 413),
+        ("/api/survey", "Content-Length", routes.MOST_BYTES_ARTWORK + 1, 413),
+        ("/api/import", "Content-Length", routes.MOST_BYTES_ARTWORK + 1, 413),
         ("/api/curve", "Transfer-Encoding", "chunked", 411),
     ],
 )
@@ -114,6 +117,24 @@ def test_an_upload_is_its_content_whatever_its_name(client, tmp_path):
     assert "error" in ask(client, "open", **as_file(tmp_path / "a.toml", b""))
     measured = as_file(tmp_path / "a.s2p", b"")
     assert "error" in ask(client, "compare", document=TEMPLATE, measured=[measured])
+    (tmp_path / "a.kicad_pcb").write_text(BOARD)
+    for route in ("survey", "import"):
+        assert (
+            "no artwork"
+            in ask(client, route, **as_file(tmp_path / "a.kicad_pcb", b""))["error"]["problem"]
+        )
+
+
+def test_a_dropped_board_cannot_name_a_laminates_file(client, tmp_path):
+    (tmp_path / "slab.toml").write_text("[substrate]\ner = 3\nheight = 1\n")
+    board, slab = as_file("a.kicad_pcb", BOARD.encode()), {"preset": str(tmp_path / "slab.toml")}
+    assert "from the list" in ask(client, "import", **board, substrate=slab)["error"]["problem"]
+
+
+def test_a_board_that_cannot_bear_its_power_is_packaged_only_when_forced(client):
+    document = layoutgen.load("bandstop-fr4-sma", ports={"power": "2 kW"}).document
+    assert ask(client, "fab-package", document=document)["error"]["forcible"]
+    assert "result" in ask(client, "fab-package", document=document, force=True)
 
 
 @pytest.mark.parametrize("path", ["static/..%2Froutes.py", "static/routes.py", "docs", "README.md"])

@@ -134,7 +134,7 @@ function showCurve(result) {
 }
 
 function showBoard(result) {
-  const fromImport = imported?.profile === profileKey() ? imported.findings : [];
+  const fromImport = imported && imported.profile === profileKey() ? imported.findings : [];
   results.showBoard((fullWaveOf(result) ?? result)?.checked, fromImport);
   results.showCurrent(showsCurrent() ? current : null);
 }

@@ -8,6 +8,7 @@ const MODELS = { line: "line model", paper: "the paper's model", fullwave: "full
 const MENDS_ON_THE_PAGE = {
   "line-model-doubtful": "Settle it with Check in full wave.",
   "formula-range": "Confirm with Check in full wave.",
+  "low-yield": "Under How to meet the spec, seek margin within the tolerances, or allow more loss or board.",
 };
 const USUAL_FLOOR_DB = -60;
 
