@@ -7,10 +7,12 @@ from pathlib import Path
 import layoutgen
 from analysis.twoport import decibels
 from layoutgen.report import canvas
-from layoutgen.report.plots import add_legend, draw_board, draw_response
+from layoutgen.report.plots import draw_board
+from layoutgen.report.response_plot import ResponseAxes, add_legend, draw_response
 from tests.fullwave import references
 
 IMAGES = Path(__file__).with_name("images")
+INCHES_A_MM = 4.3 / 122
 PAPER_FIGURES = {
     "Figure 3": ("uniform-er2p2", 18),
     "Figure 4, sine": ("ratio-sine-er2p2", 20),
@@ -22,19 +24,43 @@ PAPER_FIGURES = {
 
 
 def draw_paper_figures(figure):
-    grid = figure.subplots(len(PAPER_FIGURES), gridspec_kw={"hspace": 0.6})
-    figure.subplots_adjust(left=0.08, right=0.98, top=0.97, bottom=0.04)
-    for axes, (label, (template, stop)) in zip(grid, PAPER_FIGURES.items(), strict=True):
+    height = 1 / len(PAPER_FIGURES)
+    for row, (label, (template, stop)) in enumerate(PAPER_FIGURES.items(), 1):
+        axes = ResponseAxes.within(figure, (0.08, 1 - (row - 0.23) * height, 0.9, 0.55 * height))
         design = layoutgen.load(template, sweep={"stop": stop})
         draw_response(axes, layoutgen.analyze(design, model="paper", planes="profile"))
         design = layoutgen.load(design, sweep={"stop": min(stop, 18)})
         real = layoutgen.analyze(design, model="fullwave", planes="profile")
-        through = decibels(real.s[:, 1, 0])
-        axes.plot(
-            real.frequency_hz / 1e9, through, c=canvas.INK, lw=0.8, zorder=4, label="full wave"
+        curve = real.frequency_hz / 1e9, decibels(real.s[:, 1, 0])
+        for each in axes:
+            each.plot(*curve, c=canvas.INK, lw=0.8, zorder=4, label="full wave")
+        axes.whole.set_title(f"{label}: {template}", loc="left", size=10, pad=20)
+        add_legend(axes.whole)
+
+
+def draw_at_one_scale(figure):
+    """Each board over its own response. An inch of the picture is the same on both boards."""
+    width, height = figure.get_size_inches()
+    shown = [
+        ("uniform-s2130", "The paper's filter", 0.6, 4.3),
+        ("harmonic-2g4", "A compact one", 5.65, 4.2),
+    ]
+    for template, title, left, room in shown:
+        result = layoutgen.check(layoutgen.load(template, sweep={"stop": 10}))
+        board, laminate = result.board, result.design.substrate
+        size = board.length * INCHES_A_MM / width, board.breadth * INCHES_A_MM / height
+        draw_board(figure.add_axes((left / width, 0.765 - size[1] / 2, *size)), board)
+        caption = (
+            f"{title}: {board.length:.0f} × {board.breadth:.0f} mm, "
+            f"on {laminate.thickness_mm:.1f} mm {laminate.title}"
         )
-        axes.set_title(f"{label}: {template}", loc="left", size=10)
-        add_legend(axes)
+        figure.text(left / width, 0.93, caption, size=11)
+        axes = ResponseAxes.within(figure, (left / width, 0.125, room / width, 0.42), 0.12)
+        draw_response(axes, result.response)
+        axes.whole.set_ylim(-60, 2)
+        for note in axes.close_up.texts:
+            note.remove()
+        add_legend(axes.whole)
 
 
 def draw_parts(figure):
@@ -76,11 +102,12 @@ def draw_parts(figure):
 
 
 def main():
-    (IMAGES / "parts.png").write_bytes(canvas.render(draw_parts, (8, 2.9)))
-    (IMAGES / "paper.png").write_bytes(canvas.render(draw_paper_figures, (9, 13)))
+    (IMAGES / "parts.png").write_bytes(canvas.Picture(draw_parts, (8, 2.9)).file())
+    (IMAGES / "same-scale.png").write_bytes(canvas.Picture(draw_at_one_scale, (10, 3.6)).file())
+    (IMAGES / "paper.png").write_bytes(canvas.Picture(draw_paper_figures, (9, 14)).file())
     with tempfile.TemporaryDirectory() as folder:
         made = Path(folder)
-        for template in ("uniform-s2130", "notch-fr4-sma", "harmonic-915"):
+        for template in ("notch-fr4-sma", "harmonic-915"):
             layoutgen.build(template, made)
         (made / "notch-fr4-sma.png").rename(made / "design-notch.png")
         layoutgen.estimate_yield("lowpass-fr4-sma", made / "design-yield.png")

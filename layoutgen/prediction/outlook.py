@@ -77,12 +77,13 @@ def _first_spurious(design: Design, frequency: Reals, level_db: Reals) -> Spurio
     """The first peak out of the highest stop band, or the first null past the highest pass band."""
     rejection = max(design.spec, key=lambda band: band.band_ghz[1]).min_rejection_db
     inner, rise = level_db[1:-1], np.diff(level_db)
+    above = frequency[1:-1] > spec_top_hz(design)
     if rejection:
-        peak = (rise[:-1] > 0) & (rise[1:] <= 0) & (inner > max(STOP_BAND_DB, -rejection))
-        there = peak | (inner > CUTOFF_DB)
+        peak = above & (rise[:-1] > 0) & (rise[1:] <= 0) & (inner > max(STOP_BAND_DB, -rejection))
+        there = peak if peak.any() else above & (inner > CUTOFF_DB)  # a broad band has none soon
     else:
-        there = (rise[:-1] < 0) & (rise[1:] >= 0) & (inner < _UNWANTED_NULL_DB)
-    places = np.flatnonzero(there & (frequency[1:-1] > spec_top_hz(design)))
+        there = above & (rise[:-1] < 0) & (rise[1:] >= 0) & (inner < _UNWANTED_NULL_DB)
+    places = np.flatnonzero(there)
     if not len(places):
         return None
     return SpuriousBand(float(frequency[places[0] + 1]), float(inner[places[0]]), not rejection)

@@ -16,7 +16,7 @@ from layoutgen.units import to_ghz
 
 Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of the figure
 
-_CLOSE_UP_SHARE, _GAP_SHARE = 0.22, 0.065  # of the box's width
+_CLOSE_UP_SHARE = 0.22  # of the box's width
 
 
 class ResponseAxes(NamedTuple):
@@ -24,11 +24,12 @@ class ResponseAxes(NamedTuple):
     close_up: Axes
 
     @classmethod
-    def within(cls, figure: Figure, box: Box) -> "ResponseAxes":
+    def within(cls, figure: Figure, box: Box, gap: float = 0.075) -> "ResponseAxes":
+        """The `gap`, a share of the box's width, holds the close-up's scale."""
         left, bottom, width, height = box
         narrow = _CLOSE_UP_SHARE * width
         return cls(
-            figure.add_axes((left, bottom, width * (1 - _GAP_SHARE) - narrow, height)),
+            figure.add_axes((left, bottom, width * (1 - gap) - narrow, height)),
             figure.add_axes((left + width - narrow, bottom, narrow, height)),
         )
 

@@ -98,12 +98,16 @@ def test_every_change_that_is_advised_for_a_profile_meets_the_spec():
 
 @pytest.mark.slow
 def test_a_board_that_few_real_ones_would_match_is_warned_of():
-    """A notch of a few per cent, on a laminate that moves it by ten."""
-    loose = layoutgen.load(IN_BOARD, tolerance={"er": 1.5}, limits={"max_board": [26, 22]})
+    """The limit on loss leaves room for a narrow notch only, which the laminate's er moves."""
+    spec = {
+        "substrate": {"preset": "JLC04161H-7628"},
+        "spec": [passing(1.559, 1.61) | {"max_insertion_loss": 1.5}, stopping(2.4, 2.5, 30)],
+    }
+    loose = layoutgen.load(spec, limits={"max_board": [40, 30]}, tolerance={"er": 0.5})
     result = layoutgen.design(loose, shape="compact")
     [warning] = [finding for finding in result.findings if finding.rule == "low-yield"]
     assert (result.passed, result.yield_result.share < 0.9) == (True, True)
-    assert "er ±1.5" in warning.message
+    assert "er ±0.5" in warning.message
     assert "--robust" in warning.mend
 
 

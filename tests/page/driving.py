@@ -18,7 +18,10 @@ _DROP = """([name, bytes]) => {
   const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
   document.getElementById("plot").dispatchEvent(drop);
 }"""
-WHOLE, CLOSE_UP = (f"Bokeh.index.roots[{index}].model" for index in (0, 1))
+WHOLE, CLOSE_UP = (
+    f"Bokeh.index.roots.find(view => view.model.name === {name!r}).model"
+    for name in ("whole", "close-up")
+)
 
 
 @contextmanager

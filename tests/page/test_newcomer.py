@@ -217,16 +217,16 @@ def test_a_dragged_box_cuts_a_filter_out_and_a_stray_click_is_told(page, tmp_pat
     for place in [(8, 16), (22, 16)]:
         page.mouse.click(*on_screen(page, *place))
     page.click("#import-solve")
-    expect(page.locator("#import-status.refused")).not_to_contain_text("--port")
+    expect(page.locator("#import-status.refused")).to_contain_text("copper", timeout=60_000)
+    expect(page.locator("#import-status")).not_to_contain_text("--port")
     page.mouse.move(*on_screen(page, 5, 8))
     page.mouse.down()
     page.mouse.move(*on_screen(page, 25, 20.5), steps=3)
     page.mouse.up()
-    expect(page.locator("#import-status")).to_contain_text("port", timeout=60_000)
     expect(page.locator("#import-whole")).to_be_visible()
-    if not page.input_value("#import-port-1"):
-        for place in [(5, 10), (25, 10)]:
-            page.mouse.click(*on_screen(page, *place))
+    expect(page.locator("#import-status")).to_contain_text("Click port 1", timeout=60_000)
+    for place in [(5, 10), (25, 10)]:
+        page.mouse.click(*on_screen(page, *place))
     page.fill("#import-stop", "3")
     solve(page)
     ports = downloaded_design(page).document["profile"]["ports"]

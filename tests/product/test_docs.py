@@ -8,7 +8,7 @@ import pytest
 
 import layoutgen
 from layoutgen.inputs.document import KEYS
-from layoutgen.synthesis import profile_strip
+from layoutgen.synthesis import copper_of
 from tests.outside import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,16 +23,18 @@ FILTER = {
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return re.findall(
+        r"^```(\w*)(?: ((?:file|append)=\S+))?\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
+    )
 
 
 def measure(design, path):
     """Stands in for the reader's bench: the same copper on a laminate whose er is 2 % higher."""
     design = layoutgen.load(design)
-    strip = profile_strip(design)
-    points = list(zip(strip.z * 1e3, strip.width * 1e3, strict=True))
-    substrate = {"er": 1.02 * design.substrate.er}
-    layoutgen.analyze(layoutgen.load(design, profile={"points": points}, substrate=substrate), path)
+    if strip := copper_of(design, "profile").strip:
+        points = list(zip(strip.z * 1e3, strip.width * 1e3, strict=True))
+        design = layoutgen.load(design, profile={"points": points})
+    layoutgen.analyze(layoutgen.load(design, substrate={"er": 1.02 * design.substrate.er}), path)
 
 
 def supply_the_readers_files():
@@ -76,7 +78,16 @@ def test_a_page_can_be_followed(page, run):
             exec(text, names)
         elif kind == "toml":
             layoutgen.loads(text if "[substrate]" in text else f'{text}[substrate]\npreset="FR4"')
-            Path(file or "snippet.toml").write_text(text, encoding="utf-8")
+            how, _, name = (file or "file=snippet.toml").partition("=")
+            with Path(name).open("a" if how == "append" else "w", encoding="utf-8") as saved:
+                saved.write(f"\n{text}" if how == "append" else text)
+
+
+@pytest.mark.slow
+def test_the_readmes_first_command_ends_with_no_warning(run):
+    first = next(text for kind, _, text in blocks(PAGES[0]) if kind == "sh").splitlines()[0]
+    result = run(*first.partition("&& layoutgen ")[2].split(), "--json")
+    assert (result.status, result.json["findings"], "warning" in result.err) == (0, [], False)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -21,6 +21,7 @@ let zoomed = false;
 let held = false;
 let pointer = null; // with the chart that it is in
 
+[whole.figure.name, near.figure.name] = ["whole", "close-up"];
 whole.figure.toolbar.active_drag = zoom;
 near.figure.below[0].ticker.desired_num_ticks = 3;
 near.figure.left[0].ticker.desired_num_ticks = 7;
