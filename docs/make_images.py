@@ -46,7 +46,7 @@ def draw_at_one_scale(figure):
         ("harmonic-2g4", "A compact one", 5.65, 4.2),
     ]
     for template, title, left, room in shown:
-        result = layoutgen.check(layoutgen.load(template, sweep={"stop": 10}))
+        result = layoutgen.check(layoutgen.load(template, sweep={"stop": 12}))
         board, laminate = result.board, result.design.substrate
         size = board.length * INCHES_A_MM / width, board.breadth * INCHES_A_MM / height
         draw_board(figure.add_axes((left / width, 0.765 - size[1] / 2, *size)), board)
@@ -61,6 +61,8 @@ def draw_at_one_scale(figure):
         for note in axes.close_up.texts:
             note.remove()
         add_legend(axes.whole)
+    note = "Both boards are at the same scale,\nand both pass 2.4 GHz."
+    figure.text(0.7, 0.765, note, color=canvas.MUTED, size=10, va="center")
 
 
 def draw_parts(figure):

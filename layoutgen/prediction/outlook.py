@@ -49,14 +49,15 @@ def look_beyond(
     """`swept_db` is S21 at the frequencies `swept`. It stops at the ceiling, or at a refusal."""
     design, frequency, level = solver.design, swept, swept_db
     sought = any(band.min_rejection_db for band in design.spec)
-    found = _first_spurious(design, frequency, level) if sought else None
+    rise = np.diff(level)
+    found = _first_spurious(design, frequency, level, rise) if sought else None
     for reach in _REACHES if sought else ():
         if found and _PAST * found.frequency_hz <= frequency[-1]:
             break
         top = min(reach * spec_top_hz(design), ceiling_hz)
         if top < _PAST * frequency[-1]:
             continue
-        further = np.linspace(frequency[-1], top, _POINTS)[1:]
+        further = np.linspace(frequency[-1], top, _POINTS)
         try:
             s = solver.rough(copper, further)
         except InputError:
@@ -65,19 +66,22 @@ def look_beyond(
             break
         if copper.port_impedances:
             s = through_connectors(s, further, design.connectors)
-        frequency, level = np.r_[frequency, further], np.r_[level, decibels(s[:, 1, 0])]
-        found = _first_spurious(design, frequency, level)
+        further_db = decibels(s[:, 1, 0])
+        frequency, level = np.r_[frequency, further[1:]], np.r_[level, further_db[1:]]
+        rise = np.r_[rise, np.diff(further_db)]  # the step between two meshes is no peak
+        found = _first_spurious(design, frequency, level, rise)
     if found and found.frequency_hz > ceiling_hz:
         found = None
     beyond = slice(len(swept) - (len(frequency) > len(swept)), None)  # joined to the sweep's end
     return Outlook(frequency[beyond], level[beyond], float(frequency[-1]), sought, found)
 
 
-def _first_spurious(design: Design, frequency: Reals, level_db: Reals) -> SpuriousBand | None:
+def _first_spurious(
+    design: Design, frequency: Reals, level_db: Reals, rise: Reals
+) -> SpuriousBand | None:
     """The first peak out of the highest stop band, or the first null past the highest pass band."""
     rejection = max(design.spec, key=lambda band: band.band_ghz[1]).min_rejection_db
-    inner, rise = level_db[1:-1], np.diff(level_db)
-    above = frequency[1:-1] > spec_top_hz(design)
+    inner, above = level_db[1:-1], frequency[1:-1] > spec_top_hz(design)
     if rejection:
         peak = above & (rise[:-1] > 0) & (rise[1:] <= 0) & (inner > max(STOP_BAND_DB, -rejection))
         there = peak if peak.any() else above & (inner > CUTOFF_DB)  # a broad band has none soon

@@ -123,8 +123,9 @@ def comparison_picture(comparison: Comparison) -> Picture:
         # Only a spec gives a reason to look past what was measured.
         framed = comparison.unbroken if response.design.spec else response
         draw_frame(axes, framed, measured_close_up(comparison))
-        for each in axes:
-            _draw_comparison(each, comparison)
+        names = drawn_traces(comparison)
+        _draw_comparison(axes.whole, comparison, names)
+        _draw_comparison(axes.close_up, comparison, [name for name in names if name in _THROUGH])
         axes.whole.set_ylim(bottom=floor_db(framed) if comparison.figures else -40)
         add_legend(axes.whole)
 
@@ -146,9 +147,9 @@ def drawn_traces(comparison: Comparison) -> list[str]:
     return [name for name in names if name != "S12" or "S21" not in names]
 
 
-def _draw_comparison(axes: Axes, comparison: Comparison) -> None:
+def _draw_comparison(axes: Axes, comparison: Comparison, names: list[str]) -> None:
     predicted, labels = comparison.unbroken, iter(["stray point"])
-    for name in drawn_traces(comparison):
+    for name in names:
         colour = {"S11": canvas.REFLECTED, "S22": canvas.OTHER}.get(name, canvas.THROUGH)
         frequency, level = comparison.curve(name)
         axes.plot(to_ghz(frequency), level, color=colour, label=name)
@@ -190,14 +191,15 @@ def fit_picture(result: FitResult) -> Picture:
         figure.suptitle(f"{values}. Solid: measured. Dashed: fitted.", size=11)
         grid = figure.subplots(len(result.boards), 3, squeeze=False, width_ratios=(5, 2, 3))
         for board, (levels, close_up, errors) in zip(result.boards, grid, strict=True):
-            for axes in (levels, close_up):
-                _draw_over(axes, board.frequency_hz, board.s, board.fitted_s, board.measured)
+            through = tuple(name for name in board.measured if name in _THROUGH)
+            for axes, names in ((levels, board.measured), (close_up, through)):
+                _draw_over(axes, board.frequency_hz, board.s, board.fitted_s, names)
             scale_close_up(close_up, _fitted_close_up(board))
             name = Path(board.origin).name.encode("ascii", "replace").decode()[:60]
-            levels.set_title(f"{name}, {board.model} model", loc="left", size=9)
+            levels.set_title(f"{name}, {board.model} model", loc="left", size=9, pad=20)
             levels.set(xlabel="Frequency (GHz)", ylabel="dB")
             levels.set_ylim(max(levels.get_ylim()[0], -60), 2)
-            levels.legend(loc="lower right", ncols=2)
+            add_legend(levels)
             _draw_errors(errors, board)
 
     return Picture(draw, (9, 0.4 + 2.7 * len(result.boards)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoMinorLocator, MaxNLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from analysis.constants import Reals
 from analysis.twoport import decibels
@@ -17,6 +17,7 @@ from layoutgen.units import to_ghz
 Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of the figure
 
 _CLOSE_UP_SHARE = 0.22  # of the box's width
+_STEPS_DB = {1.7: (0.2, 0.1), 3.5: (0.5, 0.1), np.inf: (1, 0.2)}  # by the close-up's depth
 
 
 class ResponseAxes(NamedTuple):
@@ -62,8 +63,9 @@ def scale_close_up(axes: Axes, close_up: CloseUp) -> None:
     span = to_ghz(close_up.low_hz), to_ghz(close_up.high_hz)
     axes.set(xlabel="Pass band (GHz)", xlim=span, ylim=(close_up.floor_db, close_up.top_db))
     axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_minor_locator(AutoMinorLocator(2 if close_up.depth_db < 1.5 else 5))
+    labelled, ruled = next(steps for most, steps in _STEPS_DB.items() if close_up.depth_db < most)
+    axes.yaxis.set_major_locator(MultipleLocator(labelled))
+    axes.yaxis.set_minor_locator(MultipleLocator(ruled))
     axes.ticklabel_format(useOffset=False)
     axes.tick_params(which="minor", length=0)
     axes.grid(which="minor", axis="y", lw=0.4)

@@ -107,7 +107,7 @@ def test_a_log_sweep_is_told_how_many_points_it_needs():
     assert "needs 6," in only_reason(comparison)
 
 
-def test_no_figure_comes_from_inside_a_gap(monkeypatch):
+def test_no_figure_comes_from_inside_a_gap():
     comparison = compare("two-segments9.s2p", "notch9")
     [edge] = [edge for edge in comparison.edges if "lower" in edge.edge]
     assert edge.expected_hz == pytest.approx(2.04e9 * 1.02, rel=0.01)  # the board is 2 % low
@@ -116,8 +116,7 @@ def test_no_figure_comes_from_inside_a_gap(monkeypatch):
     assert [(band.low_hz, band.high_hz) for band in comparison.figures.stop_bands] == [(None, None)]
     assert "not measured" in dict(comparison_rows(comparison))["Stop band, lower edge"]
     figure = Figure()
-    monkeypatch.setattr(measurement_report.canvas, "render", lambda draw, *_: draw(figure))
-    measurement_report.comparison_picture(comparison, "png")
+    measurement_report.comparison_picture(comparison).draw(figure)
     curves = [curve for curve in figure.axes[0].get_lines() if curve.get_label()[0] == "S"]
     assert len(curves) == 3
     for curve in curves:

@@ -108,6 +108,13 @@ def test_an_odd_sweep_or_spec_still_has_its_curve_in_the_close_up(changes):
 
 
 @pytest.mark.slow
+def test_the_step_where_the_sweep_ends_is_not_taken_for_a_band():
+    drawn = curves(layoutgen.check("notch-fr4-sma").response.plot().axes[0])
+    ghz, level = drawn["past the sweep"].T
+    assert drawn["first spurious"][0, 0] == ghz[level.argmin()] > 5.2
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("template", ["harmonic-2g4", "harmonic-915", "lowpass-fr4-sma"])
 def test_the_coarser_outlook_is_within_a_decibel_of_a_longer_sweep(template):
     response = layoutgen.check(template).response
