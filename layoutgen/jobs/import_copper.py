@@ -31,6 +31,9 @@ from layoutgen.units import from_mm
 if TYPE_CHECKING:
     from layoutgen.report.notebook import View
 
+_NOT_THE_BOARD = (
+    "A build draws a new board round this copper. To order the original, use its own files."
+)
 _ODD_FEED = 1.4  # as a ratio of impedances; a connector's land is mostly nearer than this
 
 
@@ -54,7 +57,7 @@ class ImportResult(Plotted):
 
     def heading(self, source: Path) -> str:
         """The design file's comments. Each is made one line, so that no name can become a key."""
-        notes = [f"Imported from {source.name or 'a folder'}."]
+        notes = [f"Imported from {source.name or 'a folder'}.", _NOT_THE_BOARD]
         if self._found.artwork.y_down:
             x, y = self._found.artwork.zero
             notes.append(f"KiCad's point (x, y) is (x - {x}, {y} - y) here. Warnings give KiCad's.")

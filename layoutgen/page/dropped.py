@@ -28,6 +28,7 @@ _MOST_MARKS = 2000
 # The command's flags, as the dialog names them.
 _WORDS = {
     r"--port X,Y twice": "the two ports",
+    r"--(height|copper) sets it\.": "Set it under Substrate and stack-up.",
     r"--port\b": "the ports",
     r"--region( X0,Y0,X1,Y1)?": "Region",
     r"--substrate\b": "Laminate",
@@ -83,7 +84,9 @@ def design(message: ArtworkMessage) -> Answer:
         for each in result.findings
         if each.rule != "ports-inferred"  # the user has seen them
     ]
-    return views.opened(found, result.heading(source) + found.to_toml()) | {"findings": findings}
+    heading = result.heading(source)
+    opened = views.opened(found, heading + found.to_toml())
+    return opened | {"findings": findings, "heading": heading}
 
 
 def _artwork(message: ArtworkMessage) -> Artwork:

@@ -11,13 +11,24 @@ from analysis.progress import Meter
 from analysis.twoport import decibels
 from layoutgen.board.layout import lay_out
 from layoutgen.jobs.typed_spec import board_sizes, typed_bands
+from layoutgen.optimiser.bounds import bounds_for, require_consistent
 from layoutgen.page import views
 from layoutgen.page.messages import Answer, Job, NeedMessage, SearchMessage, design_of
 from layoutgen.prediction.draft import Draft
 from layoutgen.report.scales import close_up_on, floor_under
 from layoutgen.synthesis import copper_of
 
-_OF_THE_BOARD = ("format", "substrate", "board", "ports", "rules", "tolerance", "output")
+_OF_THE_BOARD = (
+    "format",
+    "substrate",
+    "board",
+    "launch",
+    "fixture",
+    "ports",
+    "rules",
+    "tolerance",
+    "output",
+)
 _LEAST_PAUSE_S = 0.4
 _PAUSE_IN_COSTS = 8  # so that drawing takes about a tenth of the search's time
 
@@ -41,12 +52,20 @@ def spec_for(need: NeedMessage) -> Answer:
         # An imported board has no launches of ours, but a new one needs them.
         stale = ("label", *(("connector", "feed_length") if board.get("feed_length") == 0 else ()))
         document["board"] = {key: value for key, value in board.items() if key not in stale}
+    # The narrowest line is a matter of the fab, while the other limits were of the earlier filter.
+    earlier = need.document.get("limits")
+    limits: dict[str, Any] = {}
+    if isinstance(earlier, dict) and "min_width" in earlier:
+        limits["min_width"] = earlier["min_width"]
     if need.max_board.strip():
-        document["limits"] = {"max_board": board_sizes(need.max_board)}
+        limits["max_board"] = board_sizes(need.max_board)
+    document |= {"limits": limits} if limits else {}
     design = design_of(document | {"name": "filter", "spec": spec})
     if not stopping and len(set(design.port_impedance_ohm)) == 1:
         problem = "give a band to stop, such as 1.8-2.8 GHz, or choose harmonics."
         raise layoutgen.InputError("", "--stop", problem)
+    require_consistent(design)  # as the search would, but before the form is replaced
+    bounds_for(design)
     return views.opened(design)
 
 

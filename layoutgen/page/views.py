@@ -51,6 +51,7 @@ def close_up_view(close_up: CloseUp) -> Answer:
     return {
         "span": [to_ghz(close_up.low_hz), to_ghz(close_up.high_hz)],
         "levels": [close_up.floor_db, close_up.top_db],
+        "name": close_up.name,
         "worst_db": close_up.worst_db,
     }
 

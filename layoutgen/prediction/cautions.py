@@ -55,9 +55,7 @@ def design_cautions(design: Design) -> Iterator[Finding]:
         mend = "Measure it with `layoutgen coupon` and `fit`."
         yield Finding("warning", "er-uncertain", "substrate.er", message, mend)
     if spec_top_hz(design) > from_ghz(design.sweep.stop_ghz):
-        message = (
-            "the spec reaches above the sweep; it is judged there, but not plotted or written."
-        )
+        message = "the spec reaches above the sweep; it is judged there, but not written."
         mend = f"Use {to_ghz(spec_top_hz(design)):g} GHz or more."
         yield Finding("warning", "spec-beyond-sweep", "sweep.stop", message, mend)
 

@@ -65,6 +65,8 @@ class Response(Plotted):
     level_error_db: float | None = None
     stop_error_db: float | None = None
     with_lands: bool = False
+    # The points of the figures, which may be denser than the sweep's.
+    _described: tuple[Reals, Complexes] | None = field(repr=False, default=None)
 
     @property
     def model(self) -> str:
@@ -86,9 +88,9 @@ class Response(Plotted):
     @cached_property
     def outlook(self) -> Outlook:
         """For plots. In full wave it takes a few seconds, so it is found only when asked for."""
-        copper, through = copper_of(self.design, self.planes), decibels(self.s[:, 1, 0])
-        ceiling_hz = self.ceiling.frequency_hz
-        return look_beyond(self.solver, copper, self.frequency_hz, through, ceiling_hz)
+        frequency, s = self._described or (self.frequency_hz, self.s)
+        copper, through = copper_of(self.design, self.planes), decibels(s[:, 1, 0])
+        return look_beyond(self.solver, copper, frequency, through, self.ceiling.frequency_hz)
 
     def to_network(self) -> "skrf.Network":
         import skrf  # slow to import, and `build` does without it
@@ -169,6 +171,7 @@ def predict(design: Design, copper: Copper, progress: Progress | None = None) ->
         **(_error_figures(error, frequency, s, figures, limit) if error else {}),
         radiated=None if radiated is None else radiated[np.searchsorted(frequency, swept)],
         finish_loss_db=float(finish_db.max()),
+        _described=at(described),
     )
 
 

@@ -19,7 +19,7 @@ from layoutgen.measurement.retune import Retuning
 from layoutgen.report import canvas
 from layoutgen.report.canvas import Picture
 from layoutgen.report.response_plot import ResponseAxes, add_legend, draw_frame, scale_close_up
-from layoutgen.report.scales import CloseUp, close_up_on, floor_db
+from layoutgen.report.scales import CloseUp, close_up_on
 from layoutgen.report.tables import verdict_row
 from layoutgen.units import gigahertz, to_ghz
 
@@ -126,7 +126,9 @@ def comparison_picture(comparison: Comparison) -> Picture:
         names = drawn_traces(comparison)
         _draw_comparison(axes.whole, comparison, names)
         _draw_comparison(axes.close_up, comparison, [name for name in names if name in _THROUGH])
-        axes.whole.set_ylim(bottom=floor_db(framed) if comparison.figures else -40)
+        if not comparison.figures:
+            for each in axes:
+                _draw_unmeasured(each, framed.frequency_hz, framed.s)
         add_legend(axes.whole)
 
     return Picture(draw, (9, 5.2))
@@ -166,6 +168,12 @@ def _draw_comparison(axes: Axes, comparison: Comparison, names: list[str]) -> No
         axes.axvspan(*map(to_ghz, gap), fc="#f3ecd9", alpha=0.6, lw=0, zorder=0, label=label)
 
 
+def _draw_unmeasured(axes: Axes, frequency: Reals, model: Complexes) -> None:
+    """The model's S21, where only a reflection was measured."""
+    curve = to_ghz(frequency), decibels(model[:, 1, 0])
+    axes.plot(*curve, color=canvas.THROUGH, lw=1, ls=_DASHES, label="predicted S21")
+
+
 def _draw_over(
     axes: Axes, frequency: Reals, measured: Complexes, model: Complexes, names: tuple[str, ...]
 ) -> None:
@@ -194,6 +202,8 @@ def fit_picture(result: FitResult) -> Picture:
             through = tuple(name for name in board.measured if name in _THROUGH)
             for axes, names in ((levels, board.measured), (close_up, through)):
                 _draw_over(axes, board.frequency_hz, board.s, board.fitted_s, names)
+            if not through:
+                _draw_unmeasured(close_up, board.frequency_hz, board.fitted_s)
             scale_close_up(close_up, _fitted_close_up(board))
             name = Path(board.origin).name.encode("ascii", "replace").decode()[:60]
             levels.set_title(f"{name}, {board.model} model", loc="left", size=9, pad=20)

@@ -61,7 +61,7 @@ def draw_frame(axes: ResponseAxes, response: Response, close_up: CloseUp) -> Non
 
 def scale_close_up(axes: Axes, close_up: CloseUp) -> None:
     span = to_ghz(close_up.low_hz), to_ghz(close_up.high_hz)
-    axes.set(xlabel="Pass band (GHz)", xlim=span, ylim=(close_up.floor_db, close_up.top_db))
+    axes.set(xlabel=f"{close_up.name} (GHz)", xlim=span, ylim=(close_up.floor_db, close_up.top_db))
     axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     labelled, ruled = next(steps for most, steps in _STEPS_DB.items() if close_up.depth_db < most)
     axes.yaxis.set_major_locator(MultipleLocator(labelled))
@@ -110,6 +110,8 @@ def _draw_spec_mask(axes: Axes, response: Response) -> None:
         if need.low_hz == need.high_hz:
             axes.plot(span[0], level, "v", color=canvas.LIMIT, label=label)
             continue
+        # A narrow band's line would be too short to see.
+        axes.plot(span.mean(), level, "_", color=canvas.LIMIT, ms=7, mew=1.2)
         if need.demand == "min_return_loss":
             axes.plot(span, [level, level], color=canvas.LIMIT, lw=1.2, ls="--", label=label)
             continue

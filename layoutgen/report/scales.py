@@ -29,6 +29,7 @@ class CloseUp:
     floor_db: float
     top_db: float
     worst_db: float | None
+    name: str
 
     @property
     def depth_db(self) -> float:
@@ -81,7 +82,8 @@ def close_up_on(
     deepest = _ROOM * (top - min([lowest, *limits]))
     depth = float(np.clip(np.ceil(5 * deepest) / 5, _LEAST_DEPTH_DB, _MOST_DEPTH_DB))
     span = max(low - beside, start), min(high + beside, stop)
-    return CloseUp(*span, top - depth, top + 0.02 * depth, -float(lowest) if asked else None)
+    worst, name = -float(lowest) if asked else None, "Pass band" if asked or own else "Highest S21"
+    return CloseUp(*span, top - depth, top + 0.02 * depth, worst, name)
 
 
 def _in_band(frequency: Reals, level_db: Reals, low: float, high: float) -> Reals:

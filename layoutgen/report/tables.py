@@ -73,7 +73,7 @@ def spurious_rows(response: Response) -> list[tuple[str, str]]:
     outlook = response.outlook
     if band := outlook.spurious:
         turn = "falls to" if band.stops else "is back at"
-        text = f"S21 {turn} {band.level_db:.0f} dB near {gigahertz(band.frequency_hz, 3)}"
+        text = f"S21 {turn} {band.level_db:z.0f} dB near {gigahertz(band.frequency_hz, 3)}"
     else:
         text = f"none up to {gigahertz(min(outlook.top_hz, response.ceiling.frequency_hz), 3)}"
     return [("First spurious band", text)] if outlook.sought else []

@@ -9,7 +9,7 @@ def address():
         yield address
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def tab(address):
     with driving.chromium() as browser:
         tab = browser.new_page(viewport={"width": 1440, "height": 900})

@@ -125,6 +125,19 @@ def test_the_plot_has_a_close_up_and_goes_past_the_sweep_to_the_spurious_band(pa
     page.get_by_text("Sweep", exact=True).click()
 
 
+def test_a_measurement_does_not_hold_the_close_up_on_an_earlier_designs_band(page, tmp_path):
+    choose(page, "template", "bandstop-fr4-sma")
+    layoutgen.analyze("bandstop-fr4-sma", tmp_path / "board.s2p")
+    drop(page, "board.s2p", (tmp_path / "board.s2p").read_bytes())
+    page.wait_for_selector("#measurement")
+    choose(page, "template", "harmonic-2g4")
+    page.click("#full-wave")
+    wait_for_job(page)
+    low, high = ranges(page, CLOSE_UP)[0]
+    page.click("#unmeasure")
+    assert 2.2 < low < 2.4 < 2.5 < high < 2.7
+
+
 def test_the_real_board_has_its_fields(page):
     choose(page, "template", "bandstop-fr4-sma")
     page.evaluate("document.querySelectorAll('details').forEach(fold => (fold.open = true))")
@@ -156,6 +169,9 @@ def test_a_need_is_searched_in_sight_and_ends_as_the_command_does(page, run, tmp
     flags = "--pass 2.4-2.5GHz --harmonics 2 --max-board 30x25mm --thickness 1.6mm -o filter.toml"
     assert run("design", *flags.split()).status == 0
     assert downloaded_design(page) == layoutgen.load(tmp_path / "filter.toml")
+    page.click("#undo")
+    settle(page)
+    assert_shows(page, "bandstop-fr4-sma")
 
 
 def test_a_cancelled_search_leaves_no_draft_and_undo_brings_the_design_back(page):
@@ -181,6 +197,7 @@ def test_a_cancelled_search_leaves_no_draft_and_undo_brings_the_design_back(page
         ("915", "2-3 GHz", "", "pass", "is not a band"),
         ("0-1 GHz", "", "", "stop", "Give a band to stop"),
         ("0-1 GHz", "2-3 GHz", "small", "board", "is not a size"),
+        ("0-1 GHz", "2-3 GHz", "5 x 5 mm", "board", "mm"),
     ],
 )
 def test_a_wrong_need_is_explained_at_its_field(page, passes, stops, board, field, words):
@@ -210,6 +227,17 @@ def test_a_dropped_zip_is_solved_between_the_ports_that_are_clicked(page, tmp_pa
     assert curve["x"][np.argmin(curve["y"])] == pytest.approx(299.8 / 4 / 8.5 / 3.3**0.5, rel=0.06)
     assert page.locator("#imported .row").count() == len(wanted.findings) > 0
     expect(page.locator("#verdict")).to_contain_text("The import left")
+    page.click("#get-package")
+    expect(page.locator("#notice")).to_contain_text("use its own files")
+    enter(page, "name", "edited")
+    assert b"# Warning" in download(page, "#get-design")[1]
+    drop(page, "other.kicad_pcb", BOARD.encode())
+    page.click("#import-solve")
+    page.click("#cancel")
+    page.click("#undo")
+    page.reload()
+    settle(page)
+    expect(page.locator("#imported .row")).to_have_count(len(wanted.findings))
 
 
 def test_a_dragged_box_cuts_a_filter_out_and_a_stray_click_is_told(page, tmp_path, monkeypatch):

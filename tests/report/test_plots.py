@@ -61,6 +61,17 @@ def test_nothing_is_sought_above_the_models_ceiling():
     assert reach_hz <= max(response.ceiling.frequency_hz, 5e9) * (1 + 1e-9)
 
 
+def test_a_coarse_sweep_finds_the_same_spurious_band():
+    designs = [layoutgen.load("bandstop-fr4-sma", sweep={"points": n}) for n in (11, 1001)]
+    coarse, fine = (curves(layoutgen.analyze(d).plot().axes[0])["first spurious"] for d in designs)
+    assert coarse == pytest.approx(fine, rel=0.01)
+
+
+def test_a_sweep_without_a_pass_band_does_not_call_its_close_up_one():
+    design = layoutgen.load("bandstop-fr4-sma", sweep={"start": 2, "stop": 2.5})
+    assert layoutgen.analyze(design).plot().axes[1].get_xlabel() == "Highest S21 (GHz)"
+
+
 def results_with_a_plot(tmp_path):
     design = layoutgen.load("bandstop-fr4-sma", sweep={"stop": 2.6})
     lossier = layoutgen.load(design, substrate={"tan_delta": 0.06}, sweep={"stop": 5})

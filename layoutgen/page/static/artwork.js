@@ -53,9 +53,9 @@ export function markPorts(ports) {
 export function listen({ onPort, onRegion }) {
   const box = shape("rect", { class: "region" });
   let start = null;
-  const dragged = (event) =>
-    Math.min(Math.abs(event.clientX - start.clientX), Math.abs(event.clientY - start.clientY)) >
-    DRAG_PIXELS;
+  const moves = ({ clientX, clientY }) =>
+    [clientX - start.clientX, clientY - start.clientY].map((each) => Math.abs(each) > DRAG_PIXELS);
+  const dragged = (event) => moves(event).every(Boolean);
 
   svg.onpointerdown = (event) => {
     if (!survey || event.button) return;
@@ -74,7 +74,7 @@ export function listen({ onPort, onRegion }) {
     box.remove();
     if (start && event.type === "pointerup") {
       if (dragged(event)) onRegion([...placeOf(start), ...placeOf(event)]);
-      else onPort(snapped(placeOf(event)));
+      else if (!moves(event).some(Boolean)) onPort(snapped(placeOf(event)));
     }
     start = null;
   };

@@ -23,7 +23,7 @@ const column = (field) => ({ field });
 /** `options` are the figure's own. A trace is { pen, x, y }, in GHz and dB. */
 export function makeChart(options) {
   const sources = Object.fromEntries(Object.keys(PENS).map((pen) => [pen, source("x", "y")]));
-  const limits = source("left", "right", "level", "beyond", "dash");
+  const limits = source("left", "right", "middle", "level", "beyond", "dash");
   const [invalid, spurious] = [source("left", "right"), source("x", "y")];
   const cursor = new Bokeh.Span({ dimension: "height", line_color: MUTED, visible: false });
   const figure = Bokeh.Plotting.figure({
@@ -45,6 +45,9 @@ export function makeChart(options) {
   const limitPen = { line_color: LIMIT, line_width: 1.6, line_dash: column("dash") };
   const ends = { x0: left, x1: right, y0: level, y1: level };
   figure.segment({ ...ends, ...limitPen, source: limits }).name = "limits";
+  // A narrow band's line would be too short to see.
+  const dash = { marker: "dash", size: 9, line_color: LIMIT, line_width: 1.6 };
+  figure.scatter({ x: column("middle"), y: level, ...dash, source: limits });
   const ring = { size: 7, line_color: INK, fill_color: "white" };
   figure.scatter({ x, y, ...ring, source: spurious }).name = "spurious";
   // Over the curves, so that they fade where they cannot be trusted.
@@ -76,6 +79,7 @@ function maskColumns(mask) {
   return {
     left: mask.map((need) => need.low_hz / 1e9),
     right: mask.map((need) => need.high_hz / 1e9),
+    middle: mask.map((need) => (need.low_hz + need.high_hz) / 2e9),
     level: mask.map((need) => -need.limit_db),
     beyond: mask.map((need) => beyond[need.demand] ?? -need.limit_db),
     dash: mask.map((need) => (need.demand in beyond ? "solid" : "dashed")),

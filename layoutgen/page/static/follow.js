@@ -4,6 +4,7 @@
 import { ask, Refusal } from "./api.js";
 import { byId } from "./dom.js";
 import * as form from "./form.js";
+import * as imported from "./imported.js";
 import * as results from "./results.js";
 import * as store from "./store.js";
 
@@ -18,7 +19,6 @@ let plotted = null; // { key, live }, which runs ahead of it during a drag
 let fullWave = null; // { key, response, checked }
 let measured = null; // { files, curves, close_up }
 let current = null; // { key, picture, at }
-let imported = null; // { profile, findings }
 let request = null; // { controller, since }
 let behind = false;
 let boardAt = 0;
@@ -44,6 +44,7 @@ export async function follow() {
 export function forget() {
   request?.controller.abort();
   good = plotted = null;
+  if (measured) measured.close_up = null; // it is of the earlier design's pass band
   form.show({});
 }
 
@@ -57,17 +58,18 @@ export function showDraft(draft) {
   results.showDraft(plotted?.live ?? NOTHING, draft);
 }
 
+/** Back to the design as it was. */
+export function dropDraft() {
+  showCurve(good);
+  showBoard(good);
+}
+
 export function showCurrent(found) {
   current = found && { key: keyOf(store.design), ...found };
   results.showCurrent(current);
 }
 
 export const showsCurrent = () => current?.key === keyOf(store.design);
-
-/** They stay with that copper, whatever else is changed. */
-export function keepImportFindings(findings) {
-  imported = { profile: profileKey(), findings };
-}
 
 export async function addMeasurement(files) {
   const asked = store.snapshot();
@@ -134,8 +136,7 @@ function showCurve(result) {
 }
 
 function showBoard(result) {
-  const fromImport = imported && imported.profile === profileKey() ? imported.findings : [];
-  results.showBoard((fullWaveOf(result) ?? result)?.checked, fromImport);
+  results.showBoard((fullWaveOf(result) ?? result)?.checked, imported.findings());
   results.showCurrent(showsCurrent() ? current : null);
 }
 
@@ -155,7 +156,6 @@ export function compareSoon() {
     const comparison = await ask("compare", message).catch((error) => ({
       problem: error.message,
       curves: measured?.curves,
-      close_up: measured?.close_up,
     }));
     if (stillWanted()) showComparison(files, comparison);
   }, COMPARE_AFTER_MS);
@@ -171,8 +171,6 @@ function showComparison(files, comparison) {
 export const showsFullWave = () => fullWave?.key === keyOf(store.design);
 
 const fullWaveOf = (result) => (result && fullWave?.key === result.key ? fullWave : null);
-
-const profileKey = () => JSON.stringify(store.design.profile);
 
 /** What a full-wave result depends on: everything but the choice of model. */
 const keyOf = ({ analysis, ...tables }) => JSON.stringify([tables, { ...analysis, model: "" }]);

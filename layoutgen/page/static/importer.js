@@ -18,7 +18,7 @@ export function prepare(laminates, onImported) {
   field("preset").append(...laminates.map((name) => new Option(name)));
   artwork.listen({ onPort: setPort, onRegion: (corners) => setRegion(corners.join(", ")) });
   portFields.forEach((input) => (input.oninput = showPorts));
-  field("region").onchange = survey;
+  field("region").onchange = () => survey({ keepsPorts: !areAsFound() });
   field("whole").onclick = () => setRegion("");
   field("cancel").onclick = () => dialog.close();
   dialog.onclose = () => request?.abort();
@@ -43,12 +43,14 @@ export async function open(message) {
   field("assumed").hidden = seen.states_laminate;
 }
 
-async function survey() {
+async function survey({ keepsPorts = false } = {}) {
   field("whole").hidden = !field("region").value;
   const seen = await asked("survey", "Reading the file…", { region: field("region").value });
   if (!seen) return;
   found = seen.ports.map((port) => port.join(", "));
-  portFields.forEach((input, index) => (input.value = found[index] ?? ""));
+  portFields.forEach((input, index) => {
+    if (!keepsPorts || !input.value) input.value = found[index] ?? "";
+  });
   artwork.show(seen);
   showPorts();
   return seen;

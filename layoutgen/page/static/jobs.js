@@ -2,15 +2,19 @@
 
 import { ask, Refusal } from "./api.js";
 import { button, byId, dismiss, element, notify } from "./dom.js";
-import { follow, showCurrent, showDraft, showFullWave, showsFullWave } from "./follow.js";
+import { dropDraft, showCurrent, showDraft, showFullWave, showsFullWave } from "./follow.js";
 import { goTo, showProblem } from "./form.js";
+import * as imported from "./imported.js";
 import * as store from "./store.js";
 
 export const isBusy = () => !byId("job").hidden;
 
 export const meetSpec = () => search(store.design);
 
-async function search(document) {
+/** The bare spec is then no step of its own for Undo. */
+export const meetNewSpec = () => search(store.design, true);
+
+async function search(document, amending = false) {
   const options = {
     shape: byId("search-shape").value,
     shortest: byId("search-shortest").checked,
@@ -18,8 +22,8 @@ async function search(document) {
     robust: byId("search-robust").checked,
   };
   const found = await run("Searching", "search", { document, ...options });
-  if (!found) return follow(); // the drafts give way to the design as it was
-  store.open(found);
+  if (!found) return dropDraft();
+  store.open(found, amending);
   if (found.full_wave) showFullWave(found.full_wave);
   if (found.notes.length) notify(found.notes.join("\n"));
 }
@@ -42,15 +46,21 @@ export async function checkInFullWave() {
   notify("The spec is missed in full wave. A slower search can allow for that.", again);
 }
 
-export async function downloadBuild(route, force = false) {
-  const anyway = button("Download anyway", () => downloadBuild(route, true));
+export function downloadBuild(route) {
+  if (!imported.isImported()) return build(route, false);
+  const anyway = button("Download anyway", () => build(route, false));
+  notify("These files would be of a new board, drawn round the imported copper. To order the board that you dropped, use its own files.", anyway);
+}
+
+async function build(route, force) {
+  const anyway = button("Download anyway", () => build(route, true));
   const file = await run("Building", route, { force, full_wave: showsFullWave() }, anyway);
   if (file) save(file.name, bytesOf(file));
 }
 
 export async function downloadDesign() {
   const file = await run("Saving", "design-file");
-  if (file) save(file.name, store.originalText() ?? bytesOf(file));
+  if (file) save(file.name, store.originalText() ?? new Blob([imported.heading(), bytesOf(file)]));
 }
 
 /** The job's result, or nothing if it was refused or cancelled. */

@@ -7,12 +7,12 @@ import {
   compareSoon,
   follow,
   forget,
-  keepImportFindings,
   removeMeasurement,
   showCurrent,
   showsCurrent,
 } from "./follow.js";
 import * as form from "./form.js";
+import * as imported from "./imported.js";
 import * as importer from "./importer.js";
 import * as jobs from "./jobs.js";
 import * as need from "./need.js";
@@ -33,8 +33,10 @@ function open(opened) {
 
 /** A design, a board's artwork, or the files of one measured board. */
 async function take(files, kind) {
-  if (!files.length || jobs.isBusy()) return;
+  if (!files.length) return;
+  if (jobs.isBusy()) return notify("A job is running. Wait for it or cancel it, and try again.");
   dismiss();
+  if (kind !== "artwork") byId("importer").close();
   document.activeElement.blur(); // what is half typed belongs to the present design
   try {
     if (kind === "artwork" && files.length > 1) throw new Error(ONE_FILE);
@@ -80,7 +82,7 @@ function wireNeed() {
     const spec = await need.spec();
     if (!spec) return;
     open(spec);
-    jobs.meetSpec();
+    jobs.meetNewSpec();
   };
   byId("need").onkeydown = ({ key, target }) => {
     if (key === "Enter" && target.matches("input")) byId("find").click();
@@ -102,7 +104,7 @@ function wireCurrent() {
 
 function solveImported(opened) {
   open(opened);
-  keepImportFindings(opened.findings);
+  imported.keep(opened);
   jobs.checkInFullWave();
 }
 

@@ -38,12 +38,14 @@ export async function spec() {
 export function showLaminate(values) {
   const { "substrate.preset": preset, "substrate.er": er, "substrate.thickness": mm } = values;
   const laminate = er ? `${preset ?? `er ${er}`}, ${Number(mm.toFixed(2))} mm` : "the substrate";
-  field("laminate").textContent = laminate;
+  const ohms = [...new Set([values["ports.impedance"] ?? 50].flat())].join(" and ");
+  field("laminate").textContent = laminate + (ohms === "50" ? "" : `, between ports of ${ohms} Ω`);
 }
 
 function explain({ field: named, problem, message }) {
   const name = PLACES.find(([pattern]) => pattern.test(named))?.[1];
-  const text = name || named.startsWith("spec") ? sentence(problem.replaceAll("--pass ", "")) : message;
+  const plain = name || /^(spec|limits)/.test(named);
+  const text = plain ? sentence(problem.replaceAll("--pass ", "")) : message;
   const note = element("p", { className: "refused", role: "alert" }, text);
   if (!name) return byId("find").before(note);
   field(name).closest(".control").append(note);

@@ -43,6 +43,7 @@ export function draw({ traces, mask, ceiling = Infinity, floor, span, band, clos
   shown = { traces, ceiling, floor, span, closeUp };
   whole.fill({ traces, mask, ceiling, span, band });
   near.fill({ traces: traces.filter(({ pen }) => THROUGH_PENS.includes(pen)), mask, ceiling, span });
+  near.figure.below[0].axis_label = `${closeUp?.name ?? "Pass band"} (GHz)`;
   const loss = closeUp?.worst_db ?? null;
   byId("loss").textContent = loss === null ? "" : `worst loss ${Math.max(loss, 0).toFixed(2)} dB`;
   fit();

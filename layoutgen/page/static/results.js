@@ -59,10 +59,12 @@ export function showDraft(live, { response, board, corrected }) {
 export function showCurrent(found) {
   byId("current").hidden = byId("hide-current").hidden = !found;
   byId("drawing").hidden = Boolean(found);
-  if (!found) return;
-  byId("current").querySelector("img").src = found.picture;
+  if (!found) return byId("current").replaceChildren();
   const caption = `Current at ${found.at} in full wave, driven from port 1. Click the plot for another frequency.`;
-  byId("current").querySelector("figcaption").textContent = caption;
+  byId("current").replaceChildren(
+    element("img", { src: found.picture, alt: "Current density on the copper" }),
+    element("figcaption", { className: "note" }, caption),
+  );
 }
 
 function plot(live, response, drawn, measured) {

@@ -43,7 +43,9 @@ export function travel(count) {
   tell("replaced");
 }
 
-export function open({ document, text }) {
+/** With `amending` it takes the present step's place, so that Undo passes over that. */
+export function open({ document, text }, amending = false) {
+  if (amending) steps.splice(at--);
   design = structuredClone(document);
   original = { text, snapshot: snapshot() };
   commit();
@@ -59,6 +61,12 @@ export function begin(run, opened) {
   const kept = withStorage((storage) => storage.getItem(storageKey));
   open(kept && kept !== JSON.stringify(opened.document) ? { document: JSON.parse(kept) } : opened);
 }
+
+/** Beside the design, for as long as the tab lives. */
+export const keep = (name, value) =>
+  withStorage((storage) => storage.setItem(`layoutgen ${name}`, JSON.stringify(value)));
+export const recall = (name) =>
+  withStorage((storage) => JSON.parse(storage.getItem(`layoutgen ${name}`)));
 
 function remember() {
   withStorage((storage) => storage.setItem(storageKey, steps[at]));
