@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +94,7 @@ class Design:
             slab = replace(slab, cover=from_mm(board.mask_thickness_mm), cover_er=board.mask_er)
         return Microstrip(slab) if slab.bare else Surrounded.of(slab)
 
-    @property
+    @cached_property
     def land_widths_mm(self) -> tuple[float, float]:
         """Of the connectors' signal lands, at ports 1 and 2."""
         widths = {ohms: self._land_width_mm(ohms) for ohms in set(self.port_impedance_ohm)}
