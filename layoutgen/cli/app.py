@@ -37,7 +37,7 @@ def _root(
 ) -> None:
     """Microstrip filters with no parts: from an impedance profile or a spec to a board.
 
-    Start with: layoutgen build uniform-s2130
+    Start with: layoutgen build harmonic-2g4
 
     Exit status: 0 done; 1 the design fails a rule or its spec; 2 the input or the call is wrong.
     """

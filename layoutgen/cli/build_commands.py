@@ -43,7 +43,7 @@ def build(
 ) -> None:
     """Predict, check, and write the fab package, the CAD files and the report.
 
-    Example: layoutgen build uniform-s2130
+    Example: layoutgen build harmonic-2g4
     """
     loaded = open_design(
         design,

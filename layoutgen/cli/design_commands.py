@@ -194,7 +194,7 @@ def new(
 ) -> None:
     """Start a commented design file from a template, or list the templates.
 
-    Example: layoutgen new uniform-s2130 -o filter.toml
+    Example: layoutgen new bandstop-fr4-sma -o filter.toml
     """
     if template is None:
         if output is not None:
@@ -253,9 +253,9 @@ def serve(
         bool, typer.Option("--no-browser", help="Only print the page's address.")
     ] = False,
 ) -> None:
-    """Shape a filter on a local page, and see it answer.
+    """Find, shape or check a filter on a local page.
 
-    Example: layoutgen serve uniform-s2130
+    Example: layoutgen serve
     """
 
     def announce(address: str) -> None:
