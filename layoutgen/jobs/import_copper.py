@@ -134,7 +134,7 @@ def import_copper(
         return result
     text = (result.heading(path) + result.design.to_toml()).encode()
     result = replace(result, design=loads(text, str(target)))
-    picture = sealed(".png", result._view().picture.file())
+    picture = sealed(".png", import_picture(result._found, result.design).file())
     files = {target: text, target.with_suffix(".png"): picture}
     save_files(files, [*inputs, *([Path(substrate)] if substrate else [])])
     return replace(result, files=tuple(files))

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.constants import Reals
-from analysis.copper import Copper
 from analysis.fixture import through_connectors
 from analysis.metrics import CUTOFF_DB, STOP_BAND_DB
 from analysis.twoport import decibels
@@ -17,6 +16,7 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.design import Design
 from layoutgen.prediction.solvers import Solver
 from layoutgen.prediction.spec import spec_top_hz
+from layoutgen.synthesis import Planes, copper_of
 
 _REACHES = (2.0, 3.2, 5.0)  # of the spec's top; each is another solution
 _PAST = 1.08  # of the band's frequency, so that it does not sit on the plot's edge
@@ -44,7 +44,7 @@ class Outlook:
 
 
 def look_beyond(
-    solver: Solver, copper: Copper, swept: Reals, swept_db: Reals, ceiling_hz: float
+    solver: Solver, planes: Planes, swept: Reals, swept_db: Reals, ceiling_hz: float
 ) -> Outlook:
     """`swept_db` is S21 at the frequencies `swept`. It stops at the ceiling, or at a refusal."""
     design, frequency, level = solver.design, swept, swept_db
@@ -57,7 +57,7 @@ def look_beyond(
         top = min(reach * spec_top_hz(design), ceiling_hz)
         if top < _PAST * frequency[-1]:
             continue
-        further = np.linspace(frequency[-1], top, _POINTS)
+        copper, further = copper_of(design, planes), np.linspace(frequency[-1], top, _POINTS)
         try:
             s = solver.rough(copper, further)
         except InputError:

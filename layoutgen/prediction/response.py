@@ -24,7 +24,7 @@ from layoutgen.prediction.outlook import Outlook, look_beyond
 from layoutgen.prediction.solvers import Solver, SParameters, solved
 from layoutgen.prediction.spec import Verdict, band_frequencies, judge, requirements, spec_top_hz
 from layoutgen.shown import Plotted
-from layoutgen.synthesis import Planes, copper_of, strip_of
+from layoutgen.synthesis import Planes, strip_of
 from layoutgen.units import from_ghz
 
 if TYPE_CHECKING:
@@ -89,8 +89,8 @@ class Response(Plotted):
     def outlook(self) -> Outlook:
         """For plots. In full wave it takes a few seconds, so it is found only when asked for."""
         frequency, s = self._described or (self.frequency_hz, self.s)
-        copper, through = copper_of(self.design, self.planes), decibels(s[:, 1, 0])
-        return look_beyond(self.solver, copper, frequency, through, self.ceiling.frequency_hz)
+        through = decibels(s[:, 1, 0])
+        return look_beyond(self.solver, self.planes, frequency, through, self.ceiling.frequency_hz)
 
     def to_network(self) -> "skrf.Network":
         import skrf  # slow to import, and `build` does without it

@@ -204,7 +204,7 @@ def fit_picture(result: FitResult) -> Picture:
                 _draw_over(axes, board.frequency_hz, board.s, board.fitted_s, names)
             if not through:
                 _draw_unmeasured(close_up, board.frequency_hz, board.fitted_s)
-            scale_close_up(close_up, _fitted_close_up(board))
+            scale_close_up(close_up, _fitted_close_up(board, through))
             name = Path(board.origin).name.encode("ascii", "replace").decode()[:60]
             levels.set_title(f"{name}, {board.model} model", loc="left", size=9, pad=20)
             levels.set(xlabel="Frequency (GHz)", ylabel="dB")
@@ -215,10 +215,9 @@ def fit_picture(result: FitResult) -> Picture:
     return Picture(draw, (9, 0.4 + 2.7 * len(result.boards)))
 
 
-def _fitted_close_up(board: FittedBoard) -> CloseUp:
+def _fitted_close_up(board: FittedBoard, through: tuple[str, ...]) -> CloseUp:
     frequency = board.frequency_hz
     curves = [(frequency, decibels(board.fitted_s[:, 1, 0]))]
-    through = [name for name in _THROUGH if name in board.measured]
     curves += [(frequency, decibels(board.s[:, *ENTRIES[name]])) for name in through]
     found = figures_of(frequency, board.fitted_s, np.inf, 0.0).pass_bands
     return close_up_on(curves, board.design.spec, found)

@@ -12,6 +12,7 @@ from analysis.twoport import decibels
 from layoutgen.prediction.response import Response
 from layoutgen.report import canvas
 from layoutgen.report.scales import CloseUp, close_up_of, floor_db
+from layoutgen.report.tables import NOTABLE_DB
 from layoutgen.units import to_ghz
 
 Box = tuple[float, float, float, float]  # left, bottom, width and height, as shares of the figure
@@ -44,7 +45,7 @@ def draw_response(axes: ResponseAxes, response: Response, *others_db: Reals) -> 
     close_up = close_up_of(response, *others_db)
     draw_frame(axes, response, close_up)
     if close_up.worst_db is not None:
-        mark_loss(axes.close_up, close_up.worst_db, response.finish_loss_db)
+        _mark_loss(axes.close_up, close_up.worst_db, response.finish_loss_db)
 
 
 def draw_frame(axes: ResponseAxes, response: Response, close_up: CloseUp) -> None:
@@ -71,8 +72,8 @@ def scale_close_up(axes: Axes, close_up: CloseUp) -> None:
     axes.grid(which="minor", axis="y", lw=0.4)
 
 
-def mark_loss(axes: Axes, worst_db: float, finish_db: float = 0.0) -> None:
-    finish = f"\nthe finish may add {finish_db:.2f}" if finish_db >= 0.005 else ""
+def _mark_loss(axes: Axes, worst_db: float, finish_db: float) -> None:
+    finish = f"\nthe finish may add {finish_db:.2f}" if finish_db >= NOTABLE_DB else ""
     style = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1.5}
     text = f"worst loss {max(worst_db, 0):.2f} dB{finish}"
     axes.text(0.04, 0.025, text, transform=axes.transAxes, size=8, va="bottom", bbox=style)

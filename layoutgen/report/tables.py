@@ -14,7 +14,7 @@ from layoutgen.prediction.spec import Verdict
 from layoutgen.units import gigahertz, to_ghz
 
 _STOP_BANDS_LISTED = 4
-_NOTABLE_DB = 0.005
+NOTABLE_DB = 0.005
 
 
 def figure_rows(response: Response, *, with_power: bool = True) -> list[tuple[str, str]]:
@@ -50,7 +50,7 @@ def figure_rows(response: Response, *, with_power: bool = True) -> list[tuple[st
         if band.group_delay_s is not None and band.group_delay_spread_s is not None:
             delay, spread = band.group_delay_s * 1e9, band.group_delay_spread_s * 1e9
             rows.append(("Group delay", f"{delay:.3f} ns, varying by {spread:.3f} ns{flag}"))
-    if response.finish_loss_db >= _NOTABLE_DB:
+    if response.finish_loss_db >= NOTABLE_DB:
         finish = one_line(response.design.board.finish)
         rows.append(("Finish", f"{finish} may add up to {response.finish_loss_db:.2f} dB of loss"))
     listed = figures.stop_bands[:_STOP_BANDS_LISTED]
@@ -117,8 +117,8 @@ def verdict_row(verdict: Verdict) -> tuple[str, str, str, str]:
     """Status, requirement, worst point and margin."""
     worst = f"worst {verdict.worst_db:.2f} dB at {gigahertz(verdict.worst_hz)}"
     margin = f"margin {verdict.margin_db:+.2f} dB"
-    if verdict.error_db >= _NOTABLE_DB:
+    if verdict.error_db >= NOTABLE_DB:
         margin += f" ± {verdict.error_db:.2f}"
-    if verdict.finish_db >= _NOTABLE_DB:
+    if verdict.finish_db >= NOTABLE_DB:
         margin += f", or {verdict.margin_db - verdict.finish_db:+.2f} with the finish"
     return verdict.status.upper(), str(verdict.requirement), worst, margin
